@@ -13,7 +13,7 @@ from .matter import total_stress
 from .variables import D_A, NAMES, PARITY, ROW, Stress, Variables, pad_state
 from ..numerics.grid import Grid
 from ..numerics.jit import Array, Value
-from ..numerics.stencils import interpolate
+from ..numerics.stencils import interpolate, root_between
 
 # %% ../../nbs/gravity/09_diagnostics.ipynb #92d4004b
 def misner_sharp_mass(r: Value, u: Variables) -> Value:
@@ -48,15 +48,11 @@ def find_horizon(r: Array, u: Variables, published: bool = False) -> Horizon | N
     crossings = np.flatnonzero((theta[:-1] <= 0) & (theta[1:] > 0))
     if not crossings.size:
         return None
-    pair = slice(crossings[-1], crossings[-1] + 2)
-    ends, values = r[pair], theta[pair] / r[pair]
-    for _ in range(0 if published else 3):  # each pass narrows the bracket 256-fold
-        fine = np.linspace(ends[0], ends[1], 257)
-        on_fine = interpolate(r, theta, fine)
-        i = int(np.flatnonzero(on_fine[:-1] <= 0).max(initial=0))
-        ends, values = fine[i : i + 2], on_fine[i : i + 2]
-    radius = float(np.interp(0, values, ends))
-    areal = radius * float(interpolate(r, u.B, radius, 2 if published else 8)) ** 0.5
+    points = 2 if published else 8
+    radius = root_between(
+        r, theta / np.maximum(r, r[1]) if published else theta, crossings[-1], points
+    )
+    areal = radius * float(interpolate(r, u.B, radius, points)) ** 0.5
     return Horizon(radius, 4 * np.pi * areal**2, areal / 2)
 
 # %% ../../nbs/gravity/09_diagnostics.ipynb #0759f8f4

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Weights', 'first_weights', 'second_weights', 'dissipation_weights', 'odd_stencil', 'even_stencil', 'lagrange',
-           'interpolate']
+           'interpolate', 'root_between']
 
 # %% ../../nbs/numerics/02_stencils.ipynb #10af9c03
 from math import comb
@@ -67,3 +67,14 @@ def interpolate(x: Array, f: Value, x_new: ArrayLike, points: int = 8) -> Value:
     """Interpolate `f` along its last axis, from the increasing `x` to `x_new`."""
     index, weights = lagrange(x, x_new, points)
     return np.sum(f[..., index] * weights, axis=-1)
+
+
+def root_between(x: Array, f: Array, i: int, points: int = 8) -> float:
+    """The zero of `f` between x[i] and x[i + 1], where it changes sign."""
+    ends, rising = x[i : i + 2], f * np.sign(f[i + 1] - f[i])
+    for _ in range(2):  # each pass narrows the bracket 64-fold
+        fine = np.linspace(ends[0], ends[1], 65)
+        values = interpolate(x, rising, fine, points)
+        j = int(np.flatnonzero(values[:-1] <= 0).max(initial=0))
+        ends = fine[j : j + 2]
+    return float(np.interp(0, values[j : j + 2], ends))

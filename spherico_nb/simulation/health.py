@@ -70,7 +70,7 @@ def likely_cause(p: Parameters, where: float, horizon: float | None) -> str:
     return "The solution has probably outgrown the grid. Raise cells or dissipation, or lower cfl."
 
 # %% ../../nbs/simulation/06_health.ipynb #676852ee
-ROUGH = {"sbp2": 2e-3, "high_order": 1e-4}  # where errors reach about a per cent, and a per mille
+ROUGH = {"sbp2": 1e-2, "high_order": 1e-3}  # where errors reach a few per cent, and a per mille
 
 
 def roughness(

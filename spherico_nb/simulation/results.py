@@ -34,13 +34,14 @@ class Snapshot(Mapping[str, Array]):
         self, t: float, step: int, contents: Sequence[str], read: Reader, published: bool
     ) -> None:
         self.t, self.step = t, step
-        self._contents, self._read, self._published = contents, read, published
+        self.contents, self.read, self._published = contents, read, published
 
-    def _stored(self, group: str) -> list[str]:
-        return [name.partition("/")[2] for name in self._contents if name.startswith(f"{group}/")]
+    def stored(self, group: str) -> list[str]:
+        """The names of the saved "fields", "correlators" or "modes"."""
+        return [name.partition("/")[2] for name in self.contents if name.startswith(f"{group}/")]
 
     def __iter__(self) -> Iterator[str]:
-        fields = self._stored("fields")
+        fields = self.stored("fields")
         return iter(
             [
                 *fields,
@@ -69,7 +70,7 @@ class Snapshot(Mapping[str, Array]):
             T = Stress(*(self[field] for field in QUANTUM_STRESS))
             result = null_stress(T, self["A"], self["f"], self["g"])[NULL_STRESS.index(name)]
         else:
-            result = self._read(f"fields/{name}", ())
+            result = self.read(f"fields/{name}", ())
         return result
 
     __eq__ = object.__eq__  # a mapping would compare arrays
@@ -78,7 +79,7 @@ class Snapshot(Mapping[str, Array]):
     @property
     def r(self) -> Array:
         """The coordinate radii, from 0 to the boundary."""
-        return np.asarray(self._read("r", ()))
+        return np.asarray(self.read("r", ()))
 
     @cached_property
     def horizon(self) -> Horizon | None:
@@ -87,16 +88,27 @@ class Snapshot(Mapping[str, Array]):
         return find_horizon(self.r, Variables(*map(needed.get, NAMES)), self._published)
 
     def _saved(self, group: str, kind: str, parameter: str, index: Any = ()) -> Value:
-        if kind not in (kinds := self._stored(group)):
+        if kind not in (kinds := self.stored(group)):
             raise KeyError(
                 f"The {kind!r} {group} were not saved at t = {self.t:g} (saved: {', '.join(kinds) or 'none'}). "
                 f"Run with n_k above 0 and {parameter}=[{kind!r}]."
             )
-        return self._read(f"{group}/{kind}", index)
+        return self.read(f"{group}/{kind}", index)
 
     def correlator(self, kind: str = "phi") -> Array:
         """The real part of the equal-time correlator, as a matrix on `r`."""
         return np.asarray(self._saved("correlators", kind, "correlators"))
+
+    def outer_branch(self, coordinate: str) -> int:
+        """The index from which a radial coordinate rises all the way out."""
+        return (
+            int(
+                np.flatnonzero(np.diff(self.r if coordinate == "r" else self[coordinate]) <= 0).max(
+                    initial=-1
+                )
+            )
+            + 1
+        )
 
     def correlator_against(self, coordinate: str, values: Value, kind: str = "phi") -> Array:
         """The correlator at `values` of "r", "areal_radius" or "proper_distance".
@@ -104,7 +116,7 @@ class Snapshot(Mapping[str, Array]):
         Inside a black hole the areal radius may turn back. Its outermost branch is used.
         """
         x = self.r if coordinate == "r" else self[coordinate]
-        first = int(np.flatnonzero(np.diff(x) <= 0).max(initial=-1)) + 1
+        first = self.outer_branch(coordinate)
         values = np.atleast_1d(np.asarray(values, dtype=float))
         if not (x[first] <= values.min() and values.max() <= x[-1]):
             raise ValueError(
@@ -125,7 +137,7 @@ class Snapshot(Mapping[str, Array]):
         extras = "".join(
             f"\n  {group}: {', '.join(kinds)}"
             for group in ("correlators", "modes")
-            if (kinds := self._stored(group))
+            if (kinds := self.stored(group))
         )
         return f"Snapshot at t = {self.t:g}, {len(self.r)} points\n  horizon: {self.horizon}\n  fields: {', '.join(self)}{extras}"
 
@@ -178,7 +190,7 @@ class Run:
     def history(self) -> dict[str, Array]:
         """The values at r = 0 after every step, with `t` and `proper_time`."""
         rows = np.hstack(
-            [np.zeros((len(HISTORY), 0)), *(snap._read("history", ()) for snap in self)]
+            [np.zeros((len(HISTORY), 0)), *(snap.read("history", ()) for snap in self)]
         )
         new = (
             rows[0] > np.maximum.accumulate(np.r_[-1.0, rows[0]])[:-1]
