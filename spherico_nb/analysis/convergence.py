@@ -51,13 +51,15 @@ def rerun(run: Run, cells: int) -> Run:
     return replace(again, snapshots=tuple(_on_radii(again.at(snap.t), snap.r) for snap in run))
 
 # %% ../../nbs/analysis/01_convergence.ipynb #4a7596bb
-def difference_norm(coarse: Run, fine: Run, r_max: float) -> Array:
+def difference_norm(
+    coarse: Run, fine: Run, r_max: float, r_min: float = 0.0, names: tuple[str, ...] = EVOLVED
+) -> Array:
     """At each time, the L2 norm of the difference between a run and one with twice the cells."""
     norms = []
     for first, second in zip(coarse, fine, strict=False):
         r = first.r
-        squares = sum((first[name] - second[name][::2]) ** 2 for name in EVOLVED)
-        norms.append(np.sqrt(np.sum(np.asarray(squares)[r <= r_max]) * r[1]))
+        squares = sum((first[name] - second[name][::2]) ** 2 for name in names)
+        norms.append(np.sqrt(np.sum(np.asarray(squares)[(r_min <= r) & (r <= r_max)]) * r[1]))
     return np.array(norms)
 
 # %% ../../nbs/analysis/01_convergence.ipynb #f0d1403c

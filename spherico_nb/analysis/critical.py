@@ -177,6 +177,8 @@ def find_threshold(
             bar.update(min(digits, max(0, _digits(low.value, high.value))) - bar.n)
     reached = _digits(low.value, high.value)
     if reached < digits:
-        message = f"The search stops at {reached} digits, where runs are undecided: {trials[0].reason}. Raise cells or t_max."
-        warnings.warn(message, ResolutionWarning, stacklevel=2)
+        message = (
+            f"The search stops at {reached} digits, where runs are undecided: {trials[0].reason}."
+        )
+        warnings.warn(f"{message} Raise cells or t_max.", ResolutionWarning, stacklevel=2)
     return Threshold(low.value, high.value, reached, _converged_digits(family, low, high), family)

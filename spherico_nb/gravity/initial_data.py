@@ -81,7 +81,9 @@ def _integrate(slopes: Value, start: list[float], r: Array, pulse: Pulse, event:
             max_step=pulse.width / 2,
         )
     if solution.status != 0:
-        where = "".join(f" at r = {x:.3g}" for x in (solution.t_events or [[]])[0])
+        where = "".join(
+            f" at r = {x:.3g}" for x in (solution.t_events[0] if solution.t_events else ())
+        )
         raise TrappedError(
             f"The pulse is already trapped, or all but (2GM/R passes 0.99{where}). "
             "Lower the amplitude, or the coupling, which is 8 pi unless you set it."

@@ -30,7 +30,7 @@ OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "_n
 # %% ../../nbs/numerics/01_jit.ipynb #514877a9
 def equation(function: Function) -> Function:
     """Let kernels inline a function, and leave it as it is for everyone else."""
-    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+    return register_jitable(forceinline=True, **OPTIONS)(function)
 
 # %% ../../nbs/numerics/01_jit.ipynb #301d772e
 LAYERS = ("numerics", "gravity", "quantum")

@@ -7,7 +7,7 @@ __all__ = ['LANES', 'VECTOR', 'PACK', 'ROW', 'COLUMNS', 'POINTEE', 'NUMBERS', 'M
 # %% ../../nbs/numerics/07_packs.ipynb #391a50ec
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
@@ -23,11 +23,11 @@ LANES = 4
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 
 
-class _Pack(types.Type):  # type: ignore[misc]
+class _Pack(types.Type):
     pass
 
 
-class _Row(types.Type):  # type: ignore[misc]
+class _Row(types.Type):
     pass
 
 
@@ -137,7 +137,7 @@ def _flush(typing_context: Any, pack: Any, limit: Any) -> Any:
 
 packed: Callable[[Array], Value] = _reader(ROW)
 abreast: Callable[[Array], Value] = _reader(COLUMNS)
-flush: Callable[[Value, float], Value] = _flush
+flush: Callable[[Value, float], Value] = cast(Any, _flush)
 
 # %% ../../nbs/numerics/07_packs.ipynb #551d9929
 @equation
@@ -179,4 +179,4 @@ def _view(typing_context: Any, array: Any, shape: Any) -> Any:
     return result(array, types.UniTuple(types.intp, len(shape))), build
 
 
-view: Callable[[Array, tuple[int, ...]], Array] = _view
+view: Callable[[Array, tuple[int, ...]], Array] = cast(Any, _view)

@@ -34,7 +34,7 @@ def dissipation_weights(g: int) -> Weights:
 
 
 @equation
-def odd_stencil(f: Array, i: Value, weights: Weights) -> Value:
+def odd_stencil(f: Value, i: Value, weights: Weights) -> Value:
     """Apply antisymmetric weights at the index, or array of indices, `i`."""
     total = weights[0] * (f[i + 1] - f[i - 1])
     for k in range(1, len(weights)):
@@ -43,7 +43,7 @@ def odd_stencil(f: Array, i: Value, weights: Weights) -> Value:
 
 
 @equation
-def even_stencil(f: Array, i: Value, weights: Weights) -> Value:
+def even_stencil(f: Value, i: Value, weights: Weights) -> Value:
     """Apply symmetric weights at the index, or array of indices, `i`."""
     total = weights[0] * f[i]
     for k in range(1, len(weights)):

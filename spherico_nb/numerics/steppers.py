@@ -58,7 +58,7 @@ def starts_step(kind: int) -> bool:
 
 
 @equation
-def ends_step(kind: int) -> bool:
+def ends_step(kind: Value) -> Value:
     """Whether `y` holds the next time level after a stage."""
     return kind >= RK4_LAST
 

@@ -122,7 +122,9 @@ class QuantumField:
         blocks = self.blocks
         if not summed:
             self.team.map(
-                lambda task: sum_squares(blocks, *task, self.grid, make_workspace(self.grid, 0)),
+                lambda task: sum_squares(
+                    blocks, task[0], task[1], self.grid, make_workspace(self.grid, 0)
+                ),
                 self._tasks,
             )
         l, weight, squares = blocks.l, self.weight, blocks.sums[:, 3]

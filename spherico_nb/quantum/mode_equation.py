@@ -84,9 +84,8 @@ def plain_mode_rates(
     slope = grid.derivative(padded)
     (u, psi, pi), (_, d_psi, d_pi) = y.swapaxes(0, 1), slope.swapaxes(0, 1)
     by_l, by_next = (over_r_weights(p, len(grid.r), grid.r[1]) for p in (l, l + 1))
-    of_psi, of_u = rescaled_terms(
-        c, D_c, *grid.over_r(rows[3:5], by_l), mass_squared * mass_factor, l
-    )
+    l_D_c, l_lam = grid.over_r(rows[3:5], by_l)
+    of_psi, of_u = rescaled_terms(c, D_c, l_D_c, l_lam, mass_squared * mass_factor, l)
     pi_rate = c * (d_psi + 2 * grid.over_r(padded[:, 1], by_next)) + of_psi * psi + of_u * u
     rates = np.stack([a * pi, a * (d_pi + D_a * pi), pi_rate], axis=1)
     rates[..., -1] = -light * slope[..., -1] - y[..., -1] / grid.r[-1]

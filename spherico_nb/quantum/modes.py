@@ -86,6 +86,5 @@ def flat_vacuum(modes: ModeSet) -> tuple[float, float]:
 
 def completeness(modes: ModeSet, r: Array) -> Array:
     """The share of the top wavenumber's variance that l <= l_max holds at each r."""
-    return np.sum(
-        [(2 * l + 1) * bessel(l, modes.k[-1:], r)[0] ** 2 for l in range(modes.l_max + 1)], axis=0
-    )
+    terms = [(2 * l + 1) * bessel(l, modes.k[-1:], r)[0] ** 2 for l in range(modes.l_max + 1)]
+    return np.asarray(np.sum(terms, axis=0))

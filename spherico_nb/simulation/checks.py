@@ -37,7 +37,8 @@ def _conflicts(p: Parameters) -> Iterator[tuple[object, str]]:
     )
     yield (
         p.backreaction and p.coupling * -planck_counterterm(p.pv_mass) >= 1,
-        f"pv_mass = {p.pv_mass:g} is too large for backreaction at coupling = {p.coupling:g}: the counterterm exceeds M_Pl^2.",
+        f"pv_mass = {p.pv_mass:g} is too large for backreaction at coupling = {p.coupling:g}: "
+        "the counterterm exceeds M_Pl^2.",
     )
     yield (
         p.infalling and p.n_k,

@@ -66,7 +66,7 @@ class _Step:
 
     def _fields(self) -> dict[str, Value]:
         values = _dataset(self.data, "v").real[:, REAL_POINTS]
-        u = Variables(*values, np.nan)
+        u = Variables._make([*values, np.nan])
         fields = dict(zip(NAMES, values, strict=False)) | {
             "misner_sharp_mass": misner_sharp_mass(self.r, u)
         }
@@ -118,13 +118,11 @@ def load_spherico_jl(folder: Path) -> Run:
         for number, step in sorted(steps.items())
     )
     r = snapshots[0].r
-    known: dict[str, Any] = {
+    known: dict[str, Any] = dict.fromkeys(DECLARED) | {
         "scheme": "sbp2",
         "r_max": float(r[-1]),
         "cells": len(r) - 1,
         "t_max": snapshots[-1].t,
     }
     message = "Written by SpheriCo.jl, which stores neither its parameters nor how it ended."
-    return Run(
-        Parameters(**dict.fromkeys(DECLARED) | known), "finished", message, snapshots, folder
-    )
+    return Run(Parameters(**known), "finished", message, snapshots, folder)

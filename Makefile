@@ -1,0 +1,60 @@
+# Every target sets up .venv if it has to. Only Python 3.11 or later and make are needed.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum_backreaction \
+	correlators backreaction mode_convergence critical_collapse
+
+.PHONY: demo test setup lint export sync notebooks pytest docs bench figures
+.NOTPARALLEL:
+
+demo: $(READY)
+	$(BIN)/spherico run collapse -f examples/flagship.yaml --out runs/demo --overwrite
+
+test: lint sync notebooks docs pytest
+
+setup: $(READY)
+
+$(READY): settings.ini pyproject.toml setup.py
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# nbdev leaves the modules of deleted notebooks behind, so we start from none.
+export: $(READY)
+	find spherico_nb -name '*.py' -delete
+	$(BIN)/nbdev-export
+
+sync: $(READY)
+	rm -rf build/sync && mkdir -p build/sync
+	cp -R nbs pyproject.toml build/sync
+	cd build/sync && ../../$(BIN)/nbdev-export
+	diff -r -x __pycache__ -x py.typed spherico_nb build/sync/spherico_nb
+
+notebooks: $(READY)
+	MPLBACKEND=agg $(BIN)/nbdev-test --n-workers 2
+
+pytest: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal
+
+docs: $(READY)
+	rm -rf nbs/api _site
+	$(BIN)/smalldocs api build --dir nbs
+	$(BIN)/smalldocs render nbs --strict
+	$(BIN)/smalldocs check nbs
+
+bench: $(READY)
+	$(BIN)/python -c 'from spherico_nb.interface.benchmark import main; main()' $(BENCH)
+
+# Runs that are already in runs/figures are reused; delete that folder to repeat them.
+figures: $(READY)
+	for name in $(EXPERIMENTS); do \
+		$(BIN)/spherico run $$name -p size paper --out runs/figures/$$name --overwrite || exit; \
+	done
+	$(BIN)/python -c 'from pathlib import Path; from spherico_nb.interface.gallery import publish; \
+		publish(Path("runs/figures"), Path("nbs/guide/gallery"))'

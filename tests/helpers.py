@@ -1,0 +1,58 @@
+"""What the tests share."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+REFERENCE = json.loads((DATA / "reference.json").read_text())
+SPHERICO = [sys.executable, "-m", "spherico_nb"]
+SCHEMES = ["sbp2", "high_order"]
+HOLE = {"amplitude": 1.25, "coupling": 1}
+SMALL = {
+    "amplitude": 0.5,
+    "coupling": 1,
+    "r_max": 10,
+    "cells": 128,
+    "t_max": 1,
+    "output_every": 0.25,
+}
+
+
+def flags(**parameters):
+    return [word for name, value in parameters.items() for word in ("-p", name, str(value))]
+
+
+def spherico(*arguments, launcher=(), **options):
+    command = [*launcher, *SPHERICO, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+
+
+def orders(errors, ratio=2):
+    errors = np.abs(errors)
+    return np.log(errors[:-1] / errors[1:]) / np.log(ratio)
+
+
+def assert_same_run(first, second, tolerance=0.0):
+    """Every saved array agrees: bit for bit, or to a share of its largest value."""
+
+    def compare(name, a, b):
+        assert a.shape == b.shape, name
+        # Sums of large terms of both signs are judged on the scale of those terms.
+        scale = max(np.abs(a).max(), 1.0 if "fields" in name or "history" in name else 0.0)
+        assert np.abs(a - b).max() <= tolerance * scale, name
+
+    compare("times", first.times, second.times)
+    for name, values in first.history.items():
+        compare(f"history/{name}", values, second.history[name])
+    for a, b in zip(first, second, strict=True):
+        assert a.step == b.step and set(a.contents) - {"r", "history"} == set(b.contents) - {
+            "r",
+            "history",
+        }
+        for name in {"r", *a.contents} - {"history"}:
+            compare(f"{name} at t = {a.t}", a.read(name, ()), b.read(name, ()))

@@ -1,0 +1,211 @@
+"""Parameters as people type and save them."""
+
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import spherico_nb as sp
+from spherico_nb.interface.cli import main
+from spherico_nb.simulation.input_files import read_parameter_file, read_profile
+from spherico_nb.simulation.parameters import DECLARED, parse_parameters
+
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
+finite = st.floats(allow_nan=False, allow_infinity=False)
+
+
+@seeded
+@given(finite)
+def test_a_number_is_the_same_in_every_form(x):
+    for form in (x, repr(x), f" {x:.17e} ", np.float64(x), np.array(x), f"({x!r})"):
+        assert parse_parameters({"amplitude": form}).amplitude == x
+
+
+@seeded
+@given(st.integers(1, 10**6), st.integers(1, 10**6))
+def test_arithmetic_matches_python(a, b):
+    p = parse_parameters(
+        {"cfl": f"{a}/{b}", "dk": f"{a}*pi/{b}", "seed": f"{a}.0", "output_times": f"[{a}, pi/{b}]"}
+    )
+    assert (p.cfl, p.dk, p.seed) == (a / b, a * math.pi / b, a) and set(p.output_times) == {
+        a,
+        math.pi / b,
+    }
+
+
+@seeded
+@given(
+    st.sampled_from(sorted(set(DECLARED) - {"profile"})),
+    st.recursive(
+        st.none()
+        | st.booleans()
+        | st.floats()
+        | st.integers()
+        | st.text()
+        | st.text("01.e+-*/^()pi, []"),
+        st.lists,
+    ),
+)
+def test_any_value_is_refused_by_name_or_parsed_for_good(name, value):
+    try:
+        parsed = parse_parameters({name: value})
+    except sp.ParameterError as error:
+        assert name in str(error)
+    else:
+        assert parse_parameters(parsed) == parsed
+
+
+def test_python_flags_and_yaml_agree(tmp_path):
+    text = {
+        "amplitude": "-1e-3",
+        "cfl": "1/16",
+        "dk": "pi/30",
+        "coupling": "8*pi",
+        "cells": "1024.0",
+        "n_k": "1",
+    }
+    text |= {
+        "backreaction": "true",
+        "stop_at_horizon": "True",
+        "correlators": "[phi, pi]",
+        "output_times": "1e-3, 2e-3",
+        "t_max": "0.01",
+    }
+    python = sp.simulate(
+        amplitude=np.float64(-1e-3), cfl=1 / 16, dk=np.pi / 30, coupling=8 * np.pi, cells=1024.0, n_k=np.int32(1), t_max=0.01,
+        backreaction=np.True_, stop_at_horizon=True, correlators=["pi", "phi"], output_times=np.array([1e-3, 2e-3]),
+    )  # fmt: skip
+    (tmp_path / "p.yaml").write_text("".join(f"{name}: {value}\n" for name, value in text.items()))
+    assert main(["simulate", str(tmp_path / "p.yaml"), "--out", str(tmp_path / "yaml")]) == 0
+    assert (
+        main(
+            [
+                "simulate",
+                *(w for pair in text.items() for w in ("-p", *pair)),
+                "--out",
+                str(tmp_path / "flags"),
+            ]
+        )
+        == 0
+    )
+    for folder in ("yaml", "flags"):
+        run = sp.load(tmp_path / folder)
+        assert run.parameters == python.parameters and np.array_equal(
+            run[-1]["Phi"], python[-1]["Phi"]
+        )
+
+
+@pytest.mark.parametrize(
+    "bad, cause",
+    [
+        ({"amplitud": 1}, "Did you mean 'amplitude'"),
+        *(
+            ({name: 1}, f"ours is {ours}")
+            for name, ours in [
+                ("kmax", "n_k"),
+                ("Nr", "cells"),
+                ("overMp2", "coupling"),
+                ("mPV", "pv_mass"),
+                ("sigma", "dissipation"),
+            ]
+        ),
+        ({"amplitude": np.nan}, "finite"),
+        ({"amplitude": "__import__('os').getcwd()"}, "must be a number"),
+        ({"r_max": -1}, "positive"),
+        ({"cells": 100.5}, "whole number"),
+        ({"cells": True}, "must be a number"),
+        ({"scheme": "highorder"}, "Did you mean 'high_order'"),
+        ({"cfl": 0.5}, "unstable"),
+        ({"cfl": 1 / 8, "n_k": 30}, "unstable"),
+        ({"cfl": 0.7, "n_k": 3, "scheme": "high_order"}, "unstable"),
+        ({"n_k": 3, "l_max": 200}, "beyond sbp2"),
+        ({"n_k": 300, "l_max": 0, "cells": 64}, "cannot hold k"),
+        ({"amplitude": 0.1, "center": 29}, "does not fit"),
+        ({"amplitude": 0.1, "width": 0.01, "cells": 256}, "under two cells"),
+        ({"amplitude": 5}, "trapped"),
+        ({"amplitude": 1, "radius": "isotropic"}, "trapped"),
+        ({"backreaction": True}, "needs quantum modes"),
+        ({"backreaction": True, "n_k": 3, "pv_mass": 0}, "regularisation"),
+        ({"backreaction": True, "n_k": 3, "pv_mass": 10}, "too large"),
+        ({"infalling": True, "n_k": 3}, "unstable"),
+        ({"infalling": True, "t_max": 30}, "below r_max"),
+        ({"output_times": [9]}, "after t_max"),
+        ({"n_k": 10**4, "scheme": "high_order"}, "memory"),
+        ({"cells": 10**12}, "memory"),
+        ({"n_k": 3, "output_every": 1e-9}, "on disk"),
+        ({"profile": lambda r: np.sin(r) / r}, "not finite at r = 0"),
+        ({"profile": lambda r: np.exp(-r)}, "slope must vanish"),
+        ({"profile": lambda r: 1 / (1 + r**2) ** 0.5}, "does not fit"),
+        ({"profile": ([0, 1], [1, 2, 3])}, "one length"),
+        ({"profile": "no/such/file.csv"}, "Cannot read"),
+    ],
+)
+def test_refused_before_anything_is_written(bad, cause, tmp_path):
+    with pytest.raises(sp.ParameterError, match=cause):
+        sp.simulate(**bad, out=tmp_path / "run")
+    assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(encoding, newline, tmp_path):
+    path = tmp_path / "input"
+    path.write_bytes(f"cfl: 1e-3  # naïve{newline}n_k: 010{newline}".encode(encoding))
+    p = parse_parameters(read_parameter_file(path))
+    assert (p.cfl, p.n_k) == (1e-3, 10)
+    path.write_bytes(f"r,Phi{newline}0,1.5{newline}0.5,2{newline}".encode(encoding))
+    assert np.array_equal(read_profile(path), [[0, 0.5], [1.5, 2]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Pulse of 2026\n\nr;Phi\n0;1,5\n0,5;2\n;\n",
+        "# r Phi\n0  1.5\n0.5\t2 # last\n",
+        "0, 1.5\n0.5, 2\n",
+        '"r","Phi"\n"0","1,5"\n"0,5","2"\n',
+        "Phi,r\n1.5,0\n2,0.5\n",
+    ],
+)
+def test_tables_as_people_save_them(text, tmp_path):
+    (tmp_path / "table").write_text(text)
+    assert np.array_equal(read_profile(tmp_path / "table"), [[0, 0.5], [1.5, 2]])
+
+
+@pytest.mark.parametrize(
+    "read, text, cause",
+    [
+        (read_parameter_file, "cfl: 1\ncfl: 2\n", "line 2: 'cfl' is repeated"),
+        (read_parameter_file, "cfl = 1\n", "lines such as"),
+        (read_parameter_file, "grid:\n  cells: 3\n", "nested"),
+        (read_parameter_file, "cfl: [1\n", "not valid YAML"),
+        (read_profile, "0,1\n0.5,oops\n1,2\n", "line 2"),
+        (read_profile, "0,oops\n0.5,1\n", "line 1"),
+        (read_profile, "0,1,5\n0,5,2\n", "line 1"),
+        (read_profile, "r,Phi\n", "no rows"),
+    ],
+)
+def test_bad_files_name_the_cause(read, text, cause, tmp_path):
+    (tmp_path / "input").write_text(text)
+    with pytest.raises(sp.ParameterError, match=cause):
+        read(tmp_path / "input")
+
+
+def test_import_leaves_the_heavy_libraries_alone():
+    code = "import sys, spherico_nb; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "spherico_nb" in loaded and not {
+        "matplotlib",
+        "sympy",
+        "papermill",
+        "ipywidgets",
+        "mpi4py",
+    } & set(loaded)

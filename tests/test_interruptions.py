@@ -1,0 +1,126 @@
+"""Real processes that are killed, signalled, stopped or run out of disk."""
+
+import multiprocessing
+import os
+import random
+import resource
+import signal
+import time
+
+import pytest
+from helpers import SCHEMES, SMALL, assert_same_run
+
+import spherico_nb as sp
+
+RUN = SMALL | {"n_k": 3, "backreaction": True, "t_max": 3, "threads": 2, "checkpoint_minutes": 1e-3}
+CASES = [
+    RUN,
+    RUN | {"scheme": "high_order"},
+    SMALL | {"infalling": True, "t_max": 9, "cells": 512, "checkpoint_minutes": 0},
+]
+
+
+@pytest.fixture(scope="module")
+def uninterrupted():
+    return [sp.simulate(**case) for case in CASES]
+
+
+@pytest.fixture
+def start():
+    """Start a run in another process, and return when it has begun to write."""
+    context, processes = multiprocessing.get_context("forkserver"), []
+    context.set_forkserver_preload(["spherico_nb", "scipy.integrate", "scipy.interpolate"])
+
+    def launch(folder, **parameters):
+        processes.append(
+            process := context.Process(target=sp.simulate, kwargs=parameters | {"out": folder})
+        )
+        process.start()
+        wait_for(process, lambda: (folder / "run.h5").exists())
+        return process
+
+    yield launch
+    for process in processes:
+        process.kill()
+
+
+def wait_for(process, condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert process.is_alive() and time.monotonic() < deadline
+        time.sleep(0.0002)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_sigkill_loses_nothing(seed, start, uninterrupted, tmp_path):
+    rng, expected = random.Random(seed), uninterrupted[seed % 3]
+    process, saved = start(tmp_path, **CASES[seed % 3]), rng.randrange(len(expected) // 2)
+    wait_for(process, lambda: len(list(tmp_path.glob("snapshots/*.h5"))) >= saved)
+    time.sleep(rng.uniform(0, 0.005))
+    if seed % 2:  # freeze it to be sure that the kill lands in the middle of a write
+        pattern = rng.choice(["snapshots", "checkpoints"]) + "/*.partial"
+
+        def frozen_in_a_write():
+            if any(tmp_path.glob(pattern)):
+                os.kill(process.pid, signal.SIGSTOP)
+                time.sleep(0.02)
+                if any(tmp_path.glob(pattern)):
+                    return True
+                os.kill(process.pid, signal.SIGCONT)
+            return False
+
+        wait_for(process, frozen_in_a_write)
+    process.kill()
+    process.join()
+
+    killed = sp.load(tmp_path)
+    assert killed.status == "killed" and list(killed.times) == list(expected.times[: len(killed)])
+    resumed = sp.resume(tmp_path)
+    assert resumed.status == "finished" and not any(tmp_path.rglob("*.partial"))
+    assert_same_run(resumed, expected)
+
+
+@pytest.mark.parametrize("how", ["SIGTERM", "SIGINT", "stop file", "stop folder"])
+def test_a_polite_stop_leaves_a_checkpoint(how, start, tmp_path):
+    long = SMALL | {"n_k": 3, "t_max": 200, "output_every": 1, "scheme": "high_order"}
+    process = start(tmp_path, **long)
+    wait_for(process, lambda: len(list(tmp_path.glob("snapshots/*.h5"))) >= 2)
+    os.kill(process.pid, signal.SIGSTOP)
+    assert sp.load(tmp_path).status == "running"
+    for second_writer in (sp.resume, lambda out: sp.simulate(**SMALL, out=out, overwrite=True)):
+        with pytest.raises(sp.StorageError, match="Another process"):
+            second_writer(tmp_path)
+    if how.startswith("SIG"):
+        os.kill(process.pid, getattr(signal, how))
+    else:
+        (tmp_path / "stop").touch() if how == "stop file" else (tmp_path / "stop").mkdir()
+    os.kill(process.pid, signal.SIGCONT)
+    process.join(120)
+    assert process.exitcode == {"SIGTERM": -signal.SIGTERM, "SIGINT": 1}.get(how, 0)
+
+    stopped = sp.load(tmp_path)
+    assert (
+        stopped.status == "stopped"
+        and how.split()[0] in stopped.message
+        and any(tmp_path.glob("checkpoints/*.h5"))
+    )
+    end = stopped.times[-1] + 2
+    assert_same_run(sp.resume(tmp_path, t_max=end), sp.simulate(**long | {"t_max": end}))
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_full_disk_gives_a_clear_error(scheme, tmp_path):
+    parameters = SMALL | {"n_k": 6, "scheme": scheme, "correlators": []}
+    expected = sp.simulate(**parameters)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(
+        resource.RLIMIT_FSIZE, (10**6, limits[1])
+    )  # room for snapshots, not for a checkpoint
+    try:
+        with pytest.raises(sp.StorageError, match="disk is full"):
+            sp.simulate(**parameters, out=tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert sp.load(tmp_path).status == "failed"
+    assert_same_run(sp.load(tmp_path), expected)
+    assert sp.resume(tmp_path).status == "finished"

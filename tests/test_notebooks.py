@@ -1,0 +1,92 @@
+"""The run notebooks through papermill, sweeps, and the bite of the derivations."""
+
+import csv
+import json
+
+import pytest
+from helpers import ROOT, SMALL, flags, spherico
+
+import spherico_nb as sp
+from spherico_nb.interface.notebooks import shipped
+
+
+@pytest.mark.parametrize("name", sorted(set(shipped()) - {"collapse"}))
+def test_each_experiment_asserts_its_result(name, tmp_path):
+    job = spherico("run", name, "-p", "size", "quick", "--out", tmp_path)
+    assert job.returncode == 0, job.stdout + job.stderr
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["results"] and all(
+        (tmp_path / "figures" / f"{figure}.png").exists() for figure in summary["figures"]
+    )
+
+
+def test_collapse_leaves_a_notebook_figures_and_data(tmp_path):
+    out = tmp_path / 'it\'s "{x}"; 1e-3 \\n'  # text stays text
+    (tmp_path / "more.yaml").write_text("n_k: 2\ndk: pi/10\namplitude: 9\n")
+    job = spherico("run", "collapse", *flags(**SMALL), "-f", tmp_path / "more.yaml", "--out", out)
+    assert job.returncode == 0, job.stderr
+    assert sp.load(out).parameters == sp.check(**SMALL, n_k=2, dk="pi/10").parameters
+    assert {path.name for path in out.glob("figures/*")} == {"spacetime.png", "correlator_phi.png"}
+    assert '"image/png"' in (out / "collapse.ipynb").read_text()
+    again = spherico("run", "collapse", "--out", out)
+    assert again.returncode == 2 and "already exists" in again.stderr
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["run", "colapse"], "Did you mean 'collapse'"),
+        (["run", "collapse", "-p", "amplitud", "1"], "Did you mean 'amplitude'"),
+        (["run", "collapse", "-p", "cfl", "2"], "unstable"),
+        (["run", "echoes", "-p", "size", "big"], "quick, paper"),
+        (["simulate", "-p", "n_k", "1", "-p", "n_k", "2", "--out", "run"], "repeated"),
+        (["simulate", "-p", "n_k", "1"], "--out"),
+        (["resume", "nowhere"], "no run"),
+    ],
+)
+def test_the_command_line_refuses_in_one_line(arguments, cause, tmp_path, monkeypatch, capsys):
+    from spherico_nb.interface.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    assert main(arguments) == 2 and not any(tmp_path.iterdir())
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
+
+
+def test_list():
+    listing = spherico("list").stdout
+    assert (
+        all(f"{name}: " in listing for name in shipped())
+        and "amplitude = 1.25" in listing
+        and "pv_mass" in listing
+    )
+
+
+def test_a_sweep_survives_a_failure_and_skips_what_is_done(tmp_path):
+    fixed = {name: value for name, value in SMALL.items() if name != "amplitude"}
+    command = ["sweep", "collapse", *flags(**fixed), "--out", tmp_path, "-g", "amplitude"]
+    assert spherico(*command, "0.1, 50").returncode == 1
+    first = tmp_path / "amplitude=0.1" / "collapse.ipynb"
+    written = first.stat().st_mtime_ns
+    spherico(*command, "0.1, 1/5, 50")
+    rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
+    assert [row["status"] for row in rows] == [
+        "finished",
+        "finished",
+        "failed",
+    ] and "trapped" in rows[2]["error"]
+    assert float(rows[1]["central_Phi"]) == sp.simulate(**fixed, amplitude=0.2)[-1]["Phi"][0]
+    assert first.stat().st_mtime_ns == written
+
+
+def test_the_misprinted_psi_equation_fails_the_derivation():
+    cells = json.loads((ROOT / "nbs" / "gravity" / "03_matter.ipynb").read_text())["cells"]
+    source = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    right, printed = (
+        "du.Pi + D_a * u.Pi",
+        "du.Pi + (u.D_alpha - u.U_tilde - 3 * u.D_B - 4 * u.B * u.lam / u.A) * u.Pi",
+    )
+    assert source.count(right) == 1
+    exec(source, {"__name__": "__main__"})
+    with pytest.raises(AssertionError):
+        exec(source.replace(right, printed), {"__name__": "__main__"})
