@@ -43,10 +43,9 @@ pytest: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
 
 docs: $(READY)
-	rm -rf nbs/api _site
-	$(BIN)/smalldocs api build --dir nbs
-	$(BIN)/smalldocs render nbs --strict
-	$(BIN)/smalldocs check nbs
+	rm -rf _site
+	$(BIN)/smalldocs render . --strict
+	$(BIN)/smalldocs check .
 
 bench: $(READY)
 	$(BIN)/python -c 'from spherico_nb.interface.benchmark import main; main()' $(BENCH)

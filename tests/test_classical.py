@@ -61,9 +61,9 @@ def test_high_order_meets_the_black_hole():
     assert max(black_hole_errors(scheme="high_order")) < 1e-5
 
 
-@pytest.mark.parametrize("cfl, expected", [(0.02, 8), (0.5, 4)], ids=["space", "time"])
+@pytest.mark.parametrize("cfl, expected", [(0.01, 8), (0.5, 4)], ids=["space", "time"])
 def test_high_order_has_its_designed_order(cfl, expected):
-    cells = 160 if expected == 8 else 600
+    cells = 256 if expected == 8 else 600
     run = sp.simulate(
         amplitude=0.5,
         coupling=1,

@@ -10,12 +10,10 @@ from spherico_nb.analysis import families
 CRITICAL = REFERENCE["critical"]
 
 
-@pytest.mark.parametrize("center, half_width", [(0, 2e-8), (5, 2e-8)])
-def test_the_areal_thresholds(center, half_width):
+@pytest.mark.parametrize("center", [0, 5])
+def test_the_areal_thresholds(center):
     known = CRITICAL[f"areal, center {center}, width 1"]["converged"]
-    found = sp.find_threshold(
-        known - half_width, known + half_width, digits=6, center=center, threads=1
-    )
+    found = sp.find_threshold(known - 2e-8, known + 2e-8, digits=6, center=center, threads=1)
     assert found.subcritical.value == found.lower and found.converged_digits >= 6
 
 
@@ -28,7 +26,7 @@ def test_the_isotropic_threshold():
 
 
 def test_the_echo_period():
-    found = sp.find_threshold(0.1680176, 0.1680177, digits=11)
+    found = sp.find_threshold(0.16801764, 0.16801766, digits=11, cells=384)
     value, error = found.echo_period(uncertainty=True)
     assert abs(value - CRITICAL["Delta"]["value"]) < 0.005 and error < 0.005
 

@@ -76,9 +76,18 @@ def test_python_flags_and_yaml_agree(tmp_path):
         "t_max": "0.01",
     }
     python = sp.simulate(
-        amplitude=np.float64(-1e-3), cfl=1 / 16, dk=np.pi / 30, coupling=8 * np.pi, cells=1024.0, n_k=np.int32(1), t_max=0.01,
-        backreaction=np.True_, stop_at_horizon=True, correlators=["pi", "phi"], output_times=np.array([1e-3, 2e-3]),
-    )  # fmt: skip
+        amplitude=np.float64(-1e-3),
+        cfl=1 / 16,
+        dk=np.pi / 30,
+        coupling=8 * np.pi,
+        cells=1024.0,
+        n_k=np.int32(1),
+        t_max=0.01,
+        backreaction=np.True_,
+        stop_at_horizon=True,
+        correlators=["pi", "phi"],
+        output_times=np.array([1e-3, 2e-3]),
+    )
     (tmp_path / "p.yaml").write_text("".join(f"{name}: {value}\n" for name, value in text.items()))
     assert main(["simulate", str(tmp_path / "p.yaml"), "--out", str(tmp_path / "yaml")]) == 0
     assert (

@@ -60,7 +60,7 @@ def script(ranks, code):
 
 def test_a_script_with_more_ranks_than_blocks():
     parameters = SMALL | {"n_k": 2, "l_max": 1, "pv_mass": 0}
-    job = script(3, f"print(f' {{sp.simulate(**{parameters})[-1].correlator()[3, 4]}} ')")
+    job = script(3, f"print(' %.17g ' % sp.simulate(**{parameters})[-1].correlator()[3, 4])")
     expected = sp.simulate(**parameters)[-1].correlator()[3, 4]
     assert [float(word) for word in job.stdout.split()] == pytest.approx(
         [expected] * 3, rel=1e-12

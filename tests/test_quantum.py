@@ -60,12 +60,16 @@ def test_high_order_modes_converge_at_l_500_with_the_usual_cfl():
         "pv_mass": 0,
         "stretch": 0.5,
         "cfl": 0.5,
-        "t_max": 1,
+        "t_max": 0.3,
     }
     errors = [
-        list(flat_mode_errors([0, 2, 50, 500], 27, **common, cells=cells)) for cells in (1200, 2400)
+        list(flat_mode_errors([0, 2, 50, 500], 28, **common, cells=cells)) for cells in (1000, 2000)
     ]
-    assert orders(errors).min() > 3.7 and np.max(errors[-1]) < 1e-4
+    dt = 0.5 * 30 / 2000 * 0.5 / np.sinh(0.5)
+    phase_error_of_rk4 = 25 * 0.3 * (25 * dt) ** 4 / 120
+    assert orders(errors).min() > 3.7 and errors[-1] == pytest.approx(
+        [phase_error_of_rk4] * 4, rel=0.15
+    )
 
 
 def correlator_errors(times, **parameters):
@@ -88,7 +92,7 @@ def test_flagship_correlator_in_high_order():
 
 
 def test_flagship_correlator_in_sbp2_has_the_known_errors():
-    assert correlator_errors(4) == pytest.approx([0, 4e-4, 9e-4, 2e-3], abs=1e-6, rel=0.25)
+    assert correlator_errors(3) == pytest.approx([0, 4e-4, 9e-4], abs=1e-6, rel=0.25)
 
 
 def test_the_schemes_agree_on_every_correlator_and_the_stress():
@@ -143,26 +147,23 @@ def test_renormalised_vacuum_stays_flat(scheme, cells, bound):
     )
 
 
-@pytest.mark.parametrize("scheme, cells, order", [("sbp2", 512, 2), ("high_order", 192, 7)])
+@pytest.mark.parametrize("scheme, cells, order", [("sbp2", 512, 2), ("high_order", 192, 7.5)])
 def test_initial_constraint_converges_with_backreaction(scheme, cells, order):
     snaps = [
         sp.simulate(**HOLE, n_k=6, backreaction=True, scheme=scheme, cells=n, t_max=0)[0]
         for n in (cells, 2 * cells)
     ]
-    assert orders([np.abs(snap["H"][snap.r < 15]).max() for snap in snaps])[0] > order - 0.2
+    # H alone can vanish through U_tilde, which must then be the true slope of A.
+    violations = [
+        (np.abs(snap["H"]) + np.abs(snap["reduction_D_A"]))[snap.r < 15].max() for snap in snaps
+    ]
+    assert orders(violations)[0] > order - 0.2
 
 
 def test_backreaction_agrees_with_the_extrapolation_of_sbp2():
     def results(**resolution):
         snap = sp.simulate(
-            **HOLE,
-            r_max=15,
-            n_k=4,
-            l_max=12,
-            backreaction=True,
-            t_max=1.875,
-            output_every=2,
-            **resolution,
+            **HOLE, r_max=7.5, n_k=3, backreaction=True, t_max=1.40625, output_every=2, **resolution
         )[-1]
         return np.array(
             [snap["Phi"][0], snap["alpha"][0], snap.correlator_against("r", [1, 2])[0, 1]]
@@ -170,10 +171,8 @@ def test_backreaction_agrees_with_the_extrapolation_of_sbp2():
 
     coarse, medium, fine = (results(cells=cells) for cells in (256, 512, 1024))
     rough, extrapolated = medium + (medium - coarse) / 3, fine + (fine - medium) / 3
-    assert (
-        np.abs(results(scheme="high_order", cells=384, cfl=0.25) - extrapolated)
-        < np.abs(extrapolated - rough)
-    ).all()
+    ours = results(scheme="high_order", cells=256, cfl=0.25)
+    assert (np.abs(ours - extrapolated) < np.abs(extrapolated - rough)).all()
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

@@ -73,10 +73,11 @@ class Family:
         fingerprint = sha256(json.dumps(members).encode()).hexdigest()
         if (folder / "search.h5").exists() and not overwrite:
             with read_hdf5(folder / "search.h5") as file:
-                if file.attrs["fingerprint"] != fingerprint:
-                    raise FileExistsError(
-                        f"{folder} holds a search with other parameters or another bracket. Choose another out."
-                    )
+                stored = file.attrs["fingerprint"]
+            if stored != fingerprint:
+                raise FileExistsError(
+                    f"{folder} holds a search with other parameters or another bracket. Choose another out."
+                )
             for path in folder.glob("trial-*.h5"):
                 trial = read_trial(path)
                 self.trials[int(path.name.split("-")[1]), trial.value] = trial

@@ -172,7 +172,7 @@ def runs_table(full: bool) -> list[str]:
         add("Flagship, `high_order`, output included", repeats=3, **ours, out=out)
         add("The same with backreaction", **ours, backreaction=True, out=out)
         if full:
-            add("Flagship, `sbp2`, output included", **FLAGSHIP, out=out)
+            add("Flagship, `sbp2`, output included", **ours | {"scheme": "sbp2"}, out=out)
     short = ours | {"t_max": 2, "output_every": 2}
     add("`high_order` to t = 2, one thread", repeats=3, **short, threads=1)
     add("The same, two threads", repeats=3, **short, threads=2)

@@ -15,8 +15,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..numerics.jit import Value
 from .evolution import HISTORY
 from spherico_nb.simulation.files import (

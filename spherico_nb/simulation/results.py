@@ -139,7 +139,8 @@ class Snapshot(Mapping[str, Array]):
             for group in ("correlators", "modes")
             if (kinds := self.stored(group))
         )
-        return f"Snapshot at t = {self.t:g}, {len(self.r)} points\n  horizon: {self.horizon}\n  fields: {', '.join(self)}{extras}"
+        title = f"Snapshot at t = {self.t:g}, {len(self.r)} points"
+        return f"{title}\n  horizon: {self.horizon}\n  fields: {', '.join(self)}{extras}"
 
 
 def memory_snapshot(t: float, step: int, data: dict[str, Value], published: bool) -> Snapshot:
