@@ -45,6 +45,7 @@ pytest: $(READY)
 docs: $(READY)
 	rm -rf _site
 	$(BIN)/smalldocs render . --strict
+	cp _site/README.html _site/index.html
 	$(BIN)/smalldocs check .
 
 bench: $(READY)

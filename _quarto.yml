@@ -38,7 +38,3 @@ format:
   html:
     theme: cosmo
     toc: true
-    html-math-method: katex
-
-execute:
-  enabled: false

@@ -19,10 +19,9 @@ from ..numerics.steppers import Stage, starts_step, take_stage
 # %% ../../nbs/quantum/02_mode_equation.ipynb #d28b388a
 @equation
 def background(u: Variables) -> tuple[Value, ...]:
-    """a, c, D_a, D_c, lambda, and the factors of the angular and mass terms."""
+    """a, c, D_a, D_c, lambda, and the factor of the mass term."""
     a, c, D_a, D_c = wave_coefficients(u)
-    volume = u.alpha * u.A**0.5
-    return a, c, D_a, D_c, u.lam, volume, volume * u.B
+    return a, c, D_a, D_c, u.lam, u.alpha * u.A**0.5 * u.B
 
 # %% ../../nbs/quantum/02_mode_equation.ipynb #356d03e9
 @equation
@@ -35,10 +34,10 @@ def rescaled_terms(
 
 @equation
 def radial_terms(
-    c: Value, D_c: Value, volume: Value, mass_term: Value, l: Value, inv_r: Value
+    c: Value, D_c: Value, lam: Value, mass_term: Value, l: Value, inv_r: Value
 ) -> tuple[Value, Value]:
     """The factors of v' and of v in the rate of p, beside c v''."""
-    return c * D_c, -(c * D_c + volume * l * (l + 1) * inv_r) * inv_r - mass_term
+    return c * D_c, -c * (D_c + l * (l + 1) * (inv_r - lam)) * inv_r - mass_term
 
 # %% ../../nbs/quantum/02_mode_equation.ipynb #52cd484b
 BARRIER = 3.0
@@ -65,7 +64,7 @@ def plain_mode_rates(
     y: Array, rows: Array, grid: Grid, l: int, mass_squared: float, sigma: float
 ) -> Array:
     """In NumPy, the rates of columns `y` (column, field, point) on padded background `rows`."""
-    a, c, D_a, D_c, _, volume, mass_factor = rows[:, grid.inside]
+    a, c, D_a, D_c, lam, mass_factor = rows[:, grid.inside]
     light = (a[-1] * c[-1]) ** 0.5
     if grid.staggered:
         padded = grid.pad(y, (-1) ** (l + 1))
@@ -73,7 +72,7 @@ def plain_mode_rates(
         index = np.arange(len(grid.r)) + grid.ghosts
         curvature = even_stencil(padded[:, 0].T, index, grid.second).T * grid.inv_dr**2
         curvature += slope[:, 0] * grid.bend / grid.inv_dr
-        of_slope, of_v = radial_terms(c, D_c, volume, mass_squared * mass_factor, l, 1 / grid.r)
+        of_slope, of_v = radial_terms(c, D_c, lam, mass_squared * mass_factor, l, 1 / grid.r)
         rates = np.stack(
             [a * y[:, 1], c * curvature + of_slope * slope[:, 0] + of_v * y[:, 0]], axis=1
         )
@@ -110,11 +109,11 @@ def build_operator(
             rows[1, j],
             rows[2, j],
             rows[3, j],
-            mass_squared * rows[6, j],
+            mass_squared * rows[5, j],
         )
         if len(grid.first) > 1:  # known when compiling, unlike grid.staggered
             active = table[ACTIVE, i]
-            of_slope, of_v = radial_terms(c, D_c, rows[5, j], mass_term, l, table[SCALE, i])
+            of_slope, of_v = radial_terms(c, D_c, rows[4, j], mass_term, l, table[SCALE, i])
             even, odd = active * c * inv_dr**2, active * (of_slope * inv_dr + c * grid.bend[i])
             here[0], here[5] = active * a, active * of_v + even * grid.second[0]
             for k in range(len(grid.first)):
@@ -238,7 +237,7 @@ def filter_field(f: Value, active: Array, parity: float, strength: float, grid: 
 def top_frequency(grid: Grid, l: int) -> float:
     """The largest frequency of massless modes in flat space, in units of 1 / dr at the origin."""
     shape = (field_count(grid), len(grid.r))
-    flat = np.array([1.0, 1, 0, 0, 0, 1, 1])[:, None] * np.ones(len(grid.r) + 2 * grid.ghosts)
+    flat = np.array([1.0, 1, 0, 0, 0, 1])[:, None] * np.ones(len(grid.r) + 2 * grid.ghosts)
     basis = np.eye(shape[0] * shape[1])
     matrix = plain_mode_rates(basis.reshape(-1, *shape), flat, grid, l, 0.0, 0.0).reshape(
         basis.shape
