@@ -37,7 +37,7 @@ sync: $(READY)
 	diff -r -x __pycache__ -x py.typed spherico_nb build/sync/spherico_nb
 
 notebooks: $(READY)
-	MPLBACKEND=agg $(BIN)/nbdev-test --n-workers 2
+	$(BIN)/nbdev-test --n-workers 2
 
 pytest: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal

@@ -835,6 +835,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                'spherico_nb/simulation/results.py'),
                                                 'spherico_nb.simulation.results.Snapshot.stored': ( 'simulation/results.html#snapshot.stored',
                                                                                                     'spherico_nb/simulation/results.py'),
+                                                'spherico_nb.simulation.results._copy_of': ( 'simulation/results.html#_copy_of',
+                                                                                             'spherico_nb/simulation/results.py'),
                                                 'spherico_nb.simulation.results.memory_snapshot': ( 'simulation/results.html#memory_snapshot',
                                                                                                     'spherico_nb/simulation/results.py')},
             'spherico_nb.simulation.spherico_jl': { 'spherico_nb.simulation.spherico_jl._Step': ( 'simulation/spherico_jl.html#_step',

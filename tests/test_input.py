@@ -196,6 +196,7 @@ def test_tables_as_people_save_them(text, tmp_path):
         (read_parameter_file, "cfl: [1\n", "not valid YAML"),
         (read_profile, "0,1\n0.5,oops\n1,2\n", "line 2"),
         (read_profile, "0,oops\n0.5,1\n", "line 1"),
+        (read_profile, "r,Phi\nn/a,1\n0.5,1\n", "line 2"),
         (read_profile, "0,1,5\n0,5,2\n", "line 1"),
         (read_profile, "r,Phi\n", "no rows"),
     ],

@@ -6,7 +6,7 @@ __all__ = ['Reader', 'NULL_STRESS', 'Snapshot', 'memory_snapshot', 'Run']
 # %% ../../nbs/simulation/10_results.ipynb #70d24e34
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -143,9 +143,13 @@ class Snapshot(Mapping[str, Array]):
         return f"{title}\n  horizon: {self.horizon}\n  fields: {', '.join(self)}{extras}"
 
 
+def _copy_of(data: dict[str, Value], name: str, index: Any) -> Value:
+    return data[name][index].copy()
+
+
 def memory_snapshot(t: float, step: int, data: dict[str, Value], published: bool) -> Snapshot:
     """A snapshot of arrays. It hands out copies, as one on disk does."""
-    return Snapshot(t, step, list(data), lambda name, index: data[name][index].copy(), published)
+    return Snapshot(t, step, list(data), partial(_copy_of, data), published)
 
 # %% ../../nbs/simulation/10_results.ipynb #3c745ebc
 @dataclass(frozen=True, eq=False, repr=False)
