@@ -38,3 +38,5 @@ format:
   html:
     theme: cosmo
     toc: true
+    grid:
+      body-width: 1000px

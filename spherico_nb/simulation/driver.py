@@ -176,7 +176,7 @@ class Driver:
                         f"Stopped by {max(causes)} at t = {now.t:.4g}. Call resume to continue.",
                     )
         if breakdown:
-            cause = likely_cause(p, breakdown.r, now.horizon)
+            cause = likely_cause(p, breakdown.r, now.horizon, p.r_max / evolution.zoom)
             return (
                 "failed",
                 f"The run broke down at t = {now.t:.4g}, r = {breakdown.r:.3g}: {breakdown.symptom}. {cause}",

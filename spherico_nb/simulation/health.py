@@ -54,8 +54,8 @@ def trapped_radius(r: Array, u: Variables) -> float | None:
     return float(r[trapped[-1]]) if trapped.size else None
 
 
-def likely_cause(p: Parameters, where: float, horizon: float | None) -> str:
-    """The best guess at why a run broke down at the radius `where`."""
+def likely_cause(p: Parameters, where: float, horizon: float | None, edge: float) -> str:
+    """The best guess at why a run broke down at the radius `where`, on a grid that ends at `edge`."""
     if p.damping:
         return "The published constraint damping is unstable. Set damping=False."
     if horizon is not None and where < 1.05 * horizon:
@@ -65,7 +65,7 @@ def likely_cause(p: Parameters, where: float, horizon: float | None) -> str:
         )
     if p.backreaction:
         return "The quantum source is the likely cause: use more modes, a lower pv_mass, or renormalised counterterms."
-    if where > 0.9 * p.r_max:
+    if where > 0.9 * edge:
         return "That is at the outer boundary. Raise r_max, or use scheme='high_order'."
     return "The solution has probably outgrown the grid. Raise cells or dissipation, or lower cfl."
 
