@@ -9,7 +9,7 @@ EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum
 .NOTPARALLEL:
 
 demo: $(READY)
-	$(BIN)/spherico run collapse -f examples/flagship.yaml --out runs/demo --overwrite
+	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/demo --overwrite
 
 test: lint sync notebooks docs pytest
 
