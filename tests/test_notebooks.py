@@ -2,9 +2,11 @@
 
 import csv
 import json
+import subprocess
+import time
 
 import pytest
-from helpers import ROOT, SMALL, flags, spherico
+from helpers import ROOT, SMALL, SPHERICO, flags, spherico
 
 import spherico_nb as sp
 from spherico_nb.interface.notebooks import shipped
@@ -51,6 +53,16 @@ def test_the_command_line_refuses_in_one_line(arguments, cause, tmp_path, monkey
     assert main(arguments) == 2 and not any(tmp_path.iterdir())
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_sigterm_to_a_notebook_run_leaves_a_checkpoint(tmp_path):
+    long = flags(amplitude=0.1, scheme="high_order", t_max=3000, output_every=5)
+    with subprocess.Popen([*SPHERICO, "run", "collapse", *long, "--out", tmp_path]) as job:
+        while job.poll() is None and not (tmp_path / "snapshots").exists():
+            time.sleep(0.1)
+        job.terminate()
+    assert job.returncode == 130 and sp.load(tmp_path).status == "stopped"
+    assert any(tmp_path.glob("checkpoints/*.h5")) and (tmp_path / "collapse.ipynb").exists()
 
 
 def test_list():

@@ -9,6 +9,7 @@ import json
 import logging
 import os
 import re
+import signal
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from typing import Any, NamedTuple
 from .reports import is_paper_size
 from ..numerics.team import launched_by_mpi
 from ..simulation.checks import check
+from ..simulation.driver import handling_signals
 from ..simulation.folder import GROWING_NOTEBOOK, check_vacant, remove
 from ..simulation.parameters import DECLARED, check_name, parse_value
 from spherico_nb.simulation.values import (
@@ -144,13 +146,24 @@ def _own_kernel() -> Iterator[dict[str, Any]]:
         )
         config = Config()
         config.KernelManager.transport, config.KernelManager.ip = "ipc", str(Path(name, "kernel"))
-        config.KernelManager.shutdown_wait_time = 120.0  # time for a last checkpoint
         before = os.environ.get("JUPYTER_PATH", "")
         os.environ["JUPYTER_PATH"] = name + os.pathsep + before
         try:
             yield {"kernel_name": "python3", "config": config}
         finally:
             os.environ["JUPYTER_PATH"] = before
+
+
+@contextmanager
+def _signals_go_to_the_kernel() -> Iterator[None]:
+    import psutil
+
+    def interrupt(number: int, frame: object) -> None:
+        for child in psutil.Process().children():
+            child.send_signal(signal.SIGINT)
+
+    with handling_signals(interrupt):
+        yield
 
 
 def run_notebook(name: str, given: Mapping[str, Any]) -> Path:
@@ -179,6 +192,7 @@ def run_notebook(name: str, given: Mapping[str, Any]) -> Path:
     check_vacant(out, overwrite)
 
     import papermill
+    from nbclient.exceptions import DeadKernelError
 
     logging.getLogger("papermill").setLevel(logging.ERROR)  # it does not know of simulate's names
     out.mkdir(parents=True, exist_ok=True)
@@ -191,7 +205,7 @@ def run_notebook(name: str, given: Mapping[str, Any]) -> Path:
         key: list(value) if isinstance(value, tuple) else value for key, value in parameters.items()
     }
     try:
-        with _own_kernel() as kernel:
+        with _own_kernel() as kernel, _signals_go_to_the_kernel():
             papermill.execute_notebook(
                 source,
                 target,
@@ -202,9 +216,13 @@ def run_notebook(name: str, given: Mapping[str, Any]) -> Path:
                 **kernel,
             )
     except papermill.PapermillExecutionError as error:
+        if error.ename == "KeyboardInterrupt":
+            raise KeyboardInterrupt from None
         raise NotebookError(
             f"{error.ename}: {error.evalue}\nThe notebook so far is {executed}."
         ) from None
+    except DeadKernelError:
+        raise NotebookError(f"The kernel was killed. The notebook so far is {executed}.") from None
     finally:
         if growing.exists():
             growing.replace(executed)

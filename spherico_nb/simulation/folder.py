@@ -125,7 +125,10 @@ def read_status(folder: Path) -> tuple[str, str]:
         pass
     if is_locked(folder):  # it started while we looked
         return "running", ""
-    return "killed", "The process ended without a word. Call resume to continue."
+    return (
+        "killed",
+        "The process was killed, or the disk was too full for a last word. Call resume to continue.",
+    )
 
 # %% ../../nbs/simulation/11_folder.ipynb #f8278a2d
 def snapshot_paths(folder: Path) -> dict[int, Path]:
