@@ -249,6 +249,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                  'spherico_nb/interface/benchmark.py'),
                                                  'spherico_nb.interface.benchmark.plot_error_against_time': ( 'interface/benchmark.html#plot_error_against_time',
                                                                                                               'spherico_nb/interface/benchmark.py'),
+                                                 'spherico_nb.interface.benchmark.projection_table': ( 'interface/benchmark.html#projection_table',
+                                                                                                       'spherico_nb/interface/benchmark.py'),
                                                  'spherico_nb.interface.benchmark.rates_table': ( 'interface/benchmark.html#rates_table',
                                                                                                   'spherico_nb/interface/benchmark.py'),
                                                  'spherico_nb.interface.benchmark.runs_table': ( 'interface/benchmark.html#runs_table',

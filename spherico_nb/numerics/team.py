@@ -9,10 +9,11 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from .jit import Array
 
@@ -95,8 +96,11 @@ class Team:
     @contextmanager
     def working(self, *common: type[BaseException]) -> Iterator[None]:
         """End the whole job if this rank fails, unless the error is `common` to all ranks."""
+        # Each rank's BLAS would start a thread for every core, and they would spin against each other.
+        blas = threadpool_limits(1, "blas") if self.comm else nullcontext()
         try:
-            yield
+            with blas:
+                yield
         except common:
             raise
         except BaseException as error:
