@@ -165,7 +165,7 @@ def runs_table(full: bool, rounds: int = 5) -> list[str]:
     ours = FLAGSHIP | {"scheme": "high_order"}
     bare = ours | {"output_every": 8, "threads": 2}
     with TemporaryDirectory() as out:
-        repeated = {
+        repeated: dict[str, Any] = {
             "Flagship, `high_order`, output included": ours | {"out": out},
             "No output, one thread": bare | {"threads": 1},
             "No output, two threads": bare,
@@ -177,7 +177,7 @@ def runs_table(full: bool, rounds: int = 5) -> list[str]:
                 "threads": 1,
                 "launcher": launcher,
             }
-        once = {
+        once: dict[str, Any] = {
             "No output, two threads, ten times the modes": bare | {"n_k": 300, "dk": np.pi / 300},
             "Flagship with backreaction, `high_order`": ours | {"backreaction": True, "out": out},
         }
