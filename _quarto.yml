@@ -38,5 +38,3 @@ format:
   html:
     theme: cosmo
     toc: true
-    grid:
-      body-width: 1000px
