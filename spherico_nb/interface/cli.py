@@ -178,6 +178,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 f"warning: {message}", file=sys.stderr
             )
             return _dispatch(options)
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        return 1
     except (ParameterError, OSError, ImportError, SimulationError, NotebookError) as error:
         print(f"spherico: {error}", file=sys.stderr)
         return 2 if isinstance(error, ParameterError | FileExistsError | FileNotFoundError) else 1
