@@ -24,7 +24,7 @@ import numpy as np
 from ..gravity.kernel import plain_rates
 from ..gravity.variables import Variables
 from ..numerics.jit import Array, kernel
-from ..numerics.team import Team, available_cores, split_by_cost
+from ..numerics.team import Team, available_cores, deal_by_cost
 from ..quantum.correlators import equal_time_correlator
 from ..quantum.field import block_costs, first_groups
 from ..quantum.mode_equation import background, field_count, plain_mode_rates
@@ -229,7 +229,7 @@ def projection_table(team: Team, ranks: int = 1000) -> list[str]:
     p = with_defaults(parse_parameters(LARGE))
     grid = make_grid(p)
     costs = block_costs(p.modes, first_groups(p.modes, grid))
-    heaviest = max(costs[share].sum() for share in split_by_cost(costs, ranks))
+    heaviest = np.bincount(deal_by_cost(costs, ranks), costs).max()
 
     same_grid = LARGE | {name: p[name] for name in ("cells", "stretch", "cfl")}
     bare = _started(Team(1), **same_grid | {"n_k": 1, "l_max": 0})

@@ -5,6 +5,7 @@ __all__ = ['UNSEEN', 'first_groups', 'block_costs', 'QuantumField']
 
 # %% ../../nbs/quantum/05_field.ipynb #95affa5a
 import math
+from itertools import groupby
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ..numerics.grid import Grid
 from ..numerics.jit import Array, Value
 from ..numerics.packs import LANES, aligned_zeros
 from ..numerics.steppers import AB3, Plan
-from ..numerics.team import Team, split_by_cost
+from ..numerics.team import Team, deal_by_cost, tapering_tasks
 from spherico_nb.quantum.kernel import (
     Blocks,
     advance_blocks,
@@ -53,9 +54,9 @@ class QuantumField:
         self.modes, self.grid, self.sigma, self.team = modes, grid, sigma, team
         first_group = first_groups(modes, grid)
         costs = block_costs(modes, first_group)
-        self.shares = split_by_cost(costs, team.size)
-        self.owned = self.shares[team.rank]
-        l, mass_squared, self.weight = modes.describe(np.array(self.owned, dtype=np.int64))
+        self.owners = deal_by_cost(costs, team.size)
+        self.owned = np.flatnonzero(self.owners == team.rank)
+        l, mass_squared, self.weight = modes.describe(self.owned)
         count, groups, points = len(self.owned), math.ceil(2 * modes.n_k / LANES), len(grid.r)
         group = (field_count(grid), points + 2 * grid.ghosts, LANES)
         self.blocks = Blocks(
@@ -68,29 +69,28 @@ class QuantumField:
             np.zeros((count, 4, points)),
         )
         self._scratch: Array | None = None
-        # Several tasks for each thread, so that a core which is briefly busy holds nobody up.
-        tasks = split_by_cost(costs[self.owned], 1 if team.threads == 1 else 6 * team.threads)
-        self._tasks = [(task.start, task.stop) for task in tasks if task]
-        team.map(self._start, np.unique(l).tolist())
+        self._tasks = tapering_tasks(costs[self.owned], team.threads)
+        team.map(self._start, self._tasks)
 
-    def _start(self, l: int) -> None:
-        grid, k, table = self.grid, self.modes.k, mode_table(self.grid, l)
-        if grid.staggered:
-            value = grid.r * bessel(l, k, grid.r) * table[ACTIVE]
-            shapes = [value, value]
-        else:
-            value = rescaled_bessel(l, k, grid.r)
-            shapes = [value, -k[:, None] * grid.r * rescaled_bessel(l + 1, k, grid.r), value]
-        for b in np.flatnonzero(self.blocks.l == l):
-            amplitude, omega = flat_amplitude(k, self.blocks.mass_squared[b])
-            fields = np.stack(shapes, axis=1) * amplitude[:, None, None]
-            fields[:, -1] *= -1j * omega[:, None]
-            groups = to_groups(
-                np.stack([fields.real, fields.imag], axis=1).reshape(-1, *fields.shape[1:])
-            )
-            first = self.blocks.first_group[b]
-            self.blocks.y[b, first:, :, grid.inside] = groups[first:]
-            self.blocks.table[b] = table
+    def _start(self, task: range) -> None:
+        grid, blocks = self.grid, self.blocks
+        for (l, first), alike in groupby(task, lambda b: (int(blocks.l[b]), blocks.first_group[b])):
+            k, table = self.modes.k[first * LANES // 2 :], mode_table(grid, l)
+            if grid.staggered:
+                value = grid.r * bessel(l, k, grid.r) * table[ACTIVE]
+                shapes = [value, value]
+            else:
+                value = rescaled_bessel(l, k, grid.r)
+                shapes = [value, -k[:, None] * grid.r * rescaled_bessel(l + 1, k, grid.r), value]
+            for b in alike:
+                amplitude, omega = flat_amplitude(k, blocks.mass_squared[b])
+                fields = np.stack(shapes, axis=1) * amplitude[:, None, None]
+                fields[:, -1] *= -1j * omega[:, None]
+                columns = np.stack([fields.real, fields.imag], axis=1).reshape(
+                    -1, *fields.shape[1:]
+                )
+                blocks.y[b, first:, :, grid.inside] = to_groups(columns)
+                blocks.table[b] = table
 
     def columns(self, block: int, field: int) -> Array:
         """One field of the evolved modes in a block of this rank: real and imaginary parts in turn."""
@@ -108,11 +108,20 @@ class QuantumField:
         elif self._scratch is None:
             self._scratch = aligned_zeros(count, groups, 2, *group)
 
-        def work(task: tuple[int, int]) -> None:
+        def work(task: range) -> None:
             space = make_workspace(self.grid, len(rows))
             scratch = aligned_zeros(1, 1, 2, *group) if self._scratch is None else self._scratch
             advance_blocks(
-                self.blocks, *task, plan, rows, self.sigma, self.grid, space, scratch, coupled
+                self.blocks,
+                task.start,
+                task.stop,
+                plan,
+                rows,
+                self.sigma,
+                self.grid,
+                space,
+                scratch,
+                coupled,
             )
 
         self.team.map(work, self._tasks)
@@ -123,7 +132,7 @@ class QuantumField:
         if not summed:
             self.team.map(
                 lambda task: sum_squares(
-                    blocks, task[0], task[1], self.grid, make_workspace(self.grid, 0)
+                    blocks, task.start, task.stop, self.grid, make_workspace(self.grid, 0)
                 ),
                 self._tasks,
             )

@@ -40,7 +40,7 @@ def write_checkpoint(
         assert field
         return np.concatenate([field.blocks.y[local][:, None], field.blocks.past[local]], axis=1)
 
-    blocks = field.team.stream(field.shares, block) if field else iter(())
+    blocks = field.team.stream(field.owners, block) if field else iter(())
     if not is_root:
         deque(blocks, maxlen=0)
         return None

@@ -275,4 +275,4 @@ class Evolution:
                 columns[::2] + 1j * columns[1::2], ((self.p.n_k - len(columns) // 2, 0), (0, 0))
             )
 
-        return quantum.team.stream(quantum.shares, block)
+        return quantum.team.stream(quantum.owners, block)
