@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import time
 
@@ -63,6 +64,18 @@ def test_sigterm_to_a_notebook_run_leaves_a_checkpoint(tmp_path):
         job.terminate()
     assert job.returncode == 130 and sp.load(tmp_path).status == "stopped"
     assert any(tmp_path.glob("checkpoints/*.h5")) and (tmp_path / "collapse.ipynb").exists()
+
+
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_closed_pipe_is_met_quietly(unbuffered):
+    reader, writer = os.pipe()
+    os.close(reader)
+    environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    job = subprocess.run(
+        [*SPHERICO, "list"], stdout=writer, stderr=subprocess.PIPE, env=environment
+    )
+    os.close(writer)
+    assert (job.returncode, job.stderr) == (1, b"")
 
 
 def test_list():

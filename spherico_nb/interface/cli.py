@@ -5,6 +5,7 @@ __all__ = ['main']
 
 # %% ../../nbs/interface/04_cli.ipynb #a0955748
 import argparse
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -177,8 +178,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: print(
                 f"warning: {message}", file=sys.stderr
             )
-            return _dispatch(options)
+            status = _dispatch(options)
+        sys.stdout.flush()  # here, where a closed pipe can be caught
+        return status
     except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
         return 1
     except (ParameterError, OSError, ImportError, SimulationError, NotebookError) as error:
         print(f"spherico: {error}", file=sys.stderr)
