@@ -78,6 +78,11 @@ def test_a_closed_pipe_is_met_quietly(unbuffered):
     assert (job.returncode, job.stderr) == (1, b"")
 
 
+def test_a_command_needs_no_standard_output():
+    job = spherico("list", preexec_fn=lambda: os.close(1))
+    assert (job.returncode, job.stderr) == (0, "")
+
+
 def test_list():
     listing = spherico("list").stdout
     assert (

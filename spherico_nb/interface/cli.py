@@ -179,7 +179,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 f"warning: {message}", file=sys.stderr
             )
             status = _dispatch(options)
-        sys.stdout.flush()  # here, where a closed pipe can be caught
+        print(end="", flush=True)  # a closed pipe shows here; sys.stdout itself may be None
         return status
     except BrokenPipeError:  # a reader such as `head` has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
