@@ -14,7 +14,6 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from os import environ
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -176,12 +175,12 @@ def runs_table(full: bool) -> list[str]:
                 2,
                 ours | {"backreaction": True, "out": out},
             ),
-            ("Flagship, `sbp2`", int(full), FLAGSHIP | {"out": out}),
         ]
+        if full:
+            cases.append(("Flagship, `sbp2`", 1, FLAGSHIP | {"out": out}))
         for name, repeats, parameters in cases:
-            if repeats:
-                seconds, peak = min(whole_run(**parameters) for _ in range(repeats))
-                lines.append(f"| {name} | {seconds:.1f} | {peak / 1e9:.2f} |")
+            seconds, peak = min(whole_run(**parameters) for _ in range(repeats))
+            lines.append(f"| {name} | {seconds:.1f} | {peak / 1e9:.2f} |")
     return lines
 
 
@@ -219,17 +218,13 @@ def time_second_core(rounds: int, **parameters: Any) -> dict[str, Array]:
     def seconds(threads: int = 1, launcher: tuple[str, ...] = ()) -> float:
         return whole_run(launcher, **parameters, threads=threads)[0]
 
-    def control() -> float:
-        with ThreadPoolExecutor(2) as pool:
-            return max(pool.map(seconds, (1, 1))) / 2
-
     cases: dict[str, Callable[[], float]] = {
         "One thread": seconds,
         "Two threads": lambda: seconds(2),
     }
     if mpiexec := shutil.which("mpiexec", path=f"{Path(sys.executable).parent}:{environ['PATH']}"):
         cases["Two ranks of one thread"] = lambda: seconds(1, (mpiexec, "-n", "2"))
-    cases["Control: two separate runs, time halved"] = control
+    cases["Control: two separate runs, time halved"] = lambda: max(Team(2).map(seconds, (1, 1))) / 2
     times = {name: np.zeros(rounds) for name in cases}
     for turn in range(rounds):
         for name in np.roll(list(cases), turn):

@@ -61,9 +61,8 @@ def deal_by_cost(costs: Array, ranks: int) -> NDArray[np.int64]:
 # %% ../../nbs/numerics/06_team.ipynb #7f82378d
 def tapering_tasks(costs: Array, threads: int, rounds: int = 7) -> list[range]:
     """Cut the items into runs of falling cost. The last two rounds are equal."""
-    if threads == 1:
-        rounds = 1
-    sizes = np.repeat(0.5 ** np.minimum(np.arange(rounds), rounds - 2), threads)
+    halving = 0.5 ** np.minimum(np.arange(rounds), rounds - 2)
+    sizes = np.repeat(halving, threads) if threads > 1 else np.ones(1)  # a lone thread never waits
     ends = np.cumsum(sizes) * np.sum(costs) / np.sum(sizes)
     edges = np.unique(np.r_[0, np.searchsorted(np.cumsum(costs) - costs / 2, ends)])
     return [range(first, last) for first, last in pairwise(edges)]

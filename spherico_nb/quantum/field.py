@@ -75,7 +75,8 @@ class QuantumField:
     def _start(self, task: range) -> None:
         grid, blocks = self.grid, self.blocks
         for (l, first), alike in groupby(task, lambda b: (int(blocks.l[b]), blocks.first_group[b])):
-            k, table = self.modes.k[first * LANES // 2 :], mode_table(grid, l)
+            k = self.modes.k[first * LANES // 2 :]  # each wavenumber fills two lanes
+            table = mode_table(grid, l)
             if grid.staggered:
                 value = grid.r * bessel(l, k, grid.r) * table[ACTIVE]
                 shapes = [value, value]
