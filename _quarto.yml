@@ -25,6 +25,10 @@ website:
         contents: nbs/gravity/*
       - section: "3. The quantum field"
         contents: nbs/quantum/*
+      - section: Inputs
+        contents: nbs/inputs/*
+      - section: Storage
+        contents: nbs/storage/*
       - section: "4. Simulation"
         contents: nbs/simulation/*
       - section: "5. Analysis"

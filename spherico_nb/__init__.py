@@ -20,14 +20,14 @@ from spherico_nb.analysis.plots import (
     save_movie,
 )
 from .analysis.two_point import null_correlator, unequal_time_correlator
+from .inputs.parameters import Parameters
+from .inputs.values import ParameterError
 from .simulation.checks import check
 from .simulation.driver import SimulationError, resume, simulate
-from .simulation.files import StorageError
-from .simulation.folder import load
 from .simulation.health import ResolutionWarning
-from .simulation.parameters import Parameters
-from .simulation.results import Run, Snapshot
-from .simulation.values import ParameterError
+from .storage.files import StorageError
+from .storage.folder import load
+from .storage.results import Run, Snapshot
 from .version import __version__
 
 _all_ = [

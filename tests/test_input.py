@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherico_nb as sp
+from spherico_nb.inputs.input_files import read_parameter_file, read_profile
+from spherico_nb.inputs.parameters import DECLARED, parse_parameters
 from spherico_nb.interface.cli import main
-from spherico_nb.simulation.input_files import read_parameter_file, read_profile
-from spherico_nb.simulation.parameters import DECLARED, parse_parameters
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 finite = st.floats(allow_nan=False, allow_infinity=False)

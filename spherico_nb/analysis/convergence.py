@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..gravity.variables import EVOLVED
+from ..inputs.values import ParameterError
 from ..numerics.jit import Array, Value
 from ..numerics.stencils import interpolate
 from ..simulation.driver import simulate
 from ..simulation.health import ResolutionWarning
-from ..simulation.results import Run, Snapshot
-from ..simulation.values import ParameterError
+from ..storage.results import Run, Snapshot
 
 # %% ../../nbs/analysis/01_convergence.ipynb #231a2dc6
 def _on_radii(snap: Snapshot, r: Array) -> Snapshot:

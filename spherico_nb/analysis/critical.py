@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['LADDER_RUNS', 'Threshold', 'find_threshold']
 
-# %% ../../nbs/analysis/06_critical.ipynb #46c861ae
+# %% ../../nbs/analysis/06_critical.ipynb #f7e31fb4
 import math
 import warnings
 from dataclasses import dataclass, field
@@ -14,11 +14,11 @@ import numpy as np
 from . import scaling
 from .families import Family, Vary
 from .trials import Trial
+from ..inputs.parameters import parse_value
+from ..inputs.values import ParameterError, at_least, integer, number, one_of
 from ..numerics.jit import Array
-from ..simulation.driver import progress_bar
 from ..simulation.health import ResolutionWarning
-from ..simulation.parameters import parse_value
-from ..simulation.values import ParameterError, at_least, integer, number, one_of
+from ..simulation.progress import progress_bar
 
 # %% ../../nbs/analysis/06_critical.ipynb #df8d2a11
 LADDER_RUNS = 32

@@ -8,9 +8,9 @@ from io import BytesIO
 from typing import Any
 
 from .plots import default_extent, plot_correlator, plot_cut, plot_field
-from ..simulation.folder import load
-from ..simulation.input_files import PathName
-from ..simulation.results import Run
+from ..inputs.input_files import PathName
+from ..storage.folder import load
+from ..storage.results import Run
 
 # %% ../../nbs/analysis/08_explorer.ipynb #d4742eee
 def draw_view(

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Vary', 'RUNNING', 'Family']
 
-# %% ../../nbs/analysis/05_families.ipynb #352a7f3c
+# %% ../../nbs/analysis/05_families.ipynb #253db116
 import json
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
@@ -13,13 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from .trials import Trial, read_trial, run_trial, write_trial
+from ..inputs.parameters import Parameters, check_name, make_pulse, parse_parameters
+from ..inputs.values import ParameterError
 from ..numerics.team import Team
 from ..simulation.checks import prepare
-from ..simulation.defaults import make_pulse
-from ..simulation.files import read_hdf5, write_hdf5, writer_lock
-from ..simulation.folder import check_vacant
-from ..simulation.parameters import Parameters, check_name, parse_parameters
-from ..simulation.values import ParameterError
+from ..storage.files import read_hdf5, write_hdf5, writer_lock
+from ..storage.folder import check_vacant
 
 Vary = str | Callable[[float], Mapping[str, Any]]
 RUNNING = ("out", "overwrite", "threads", "progress")

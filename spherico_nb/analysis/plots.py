@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..inputs.input_files import PathName
 from ..numerics.jit import Array
 from ..numerics.stencils import interpolate
-from ..simulation.input_files import PathName
-from ..simulation.results import Run, Snapshot
+from ..storage.results import Run, Snapshot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SPREAD', 'STALLED', 'Trial', 'run_trial', 'write_trial', 'read_trial']
 
-# %% ../../nbs/analysis/03_trials.ipynb #d8dc5b43
+# %% ../../nbs/analysis/03_trials.ipynb #cd4614e6
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,13 +11,14 @@ import numpy as np
 
 from ..gravity.diagnostics import find_horizon
 from ..gravity.variables import ROW, Variables
+from ..inputs.parameters import Parameters
 from ..numerics.jit import Array
 from ..numerics.team import Team
 from ..simulation.checks import refusing_trapped_pulses
-from ..simulation.evolution import HISTORY, Evolution
-from ..simulation.files import read_hdf5, write_hdf5
-from ..simulation.parameters import Parameters
+from ..simulation.evolution import Evolution
 from ..simulation.refinement import sharpness
+from ..storage.files import read_hdf5, write_hdf5
+from ..storage.results import HISTORY
 
 # %% ../../nbs/analysis/03_trials.ipynb #8df0a428
 SPREAD = 6

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..numerics.jit import Array, Value
 from ..numerics.stencils import interpolate, root_between
-from ..simulation.results import Run, Snapshot
+from ..storage.results import Run, Snapshot
 
 # %% ../../nbs/analysis/02_two_point.ipynb #b87ef19f
 def _mode_sum(

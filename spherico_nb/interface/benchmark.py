@@ -5,7 +5,7 @@ __all__ = ['HOLE', 'FLAGSHIP', 'BARE', 'CHILD', 'LARGE', 'LATENCY', 'BANDWIDTH',
            'mode_rates', 'rates_table', 'whole_run', 'runs_table', 'start_up_table', 'time_second_core', 'gains_table',
            'projection_table', 'plot_error_against_time', 'main']
 
-# %% ../../nbs/interface/05_benchmark.ipynb #b268a49a
+# %% ../../nbs/interface/05_benchmark.ipynb #0d69d2b7
 import argparse
 import json
 import shutil
@@ -23,8 +23,10 @@ import numpy as np
 
 from ..gravity.kernel import plain_rates
 from ..gravity.variables import Variables
+from ..inputs.parameters import parse_parameters
 from ..numerics.jit import Array, kernel
-from ..numerics.team import Team, available_cores, deal_by_cost
+from ..numerics.machine import available_cores
+from ..numerics.team import Team, deal_by_cost
 from ..quantum.correlators import equal_time_correlator
 from ..quantum.field import block_costs, first_groups
 from ..quantum.mode_equation import background, field_count, plain_mode_rates
@@ -33,7 +35,6 @@ from ..simulation.defaults import make_grid, with_defaults
 from ..simulation.driver import simulate
 from ..simulation.evolution import Evolution
 from ..simulation.health import ResolutionWarning
-from ..simulation.parameters import parse_parameters
 
 HOLE: dict[str, Any] = {"amplitude": 1.25, "coupling": 1}
 FLAGSHIP = HOLE | {"n_k": 30, "l_max": 90}

@@ -12,13 +12,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..inputs.input_files import read_parameter_file
+from ..inputs.values import ParameterError, at_least, integer
 from .notebooks import NotebookError, open_notebook, run_notebook, shipped
 from .sweeps import sweep
 from ..numerics.team import world
 from ..simulation.checks import check
 from ..simulation.driver import SimulationError, resume, simulate
-from ..simulation.input_files import read_parameter_file
-from ..simulation.values import ParameterError, at_least, integer
 from ..version import __version__
 
 

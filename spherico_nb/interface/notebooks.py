@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Notebook', 'shipped', 'open_notebook', 'convert', 'NotebookError', 'run_notebook']
 
-# %% ../../nbs/interface/02_notebooks.ipynb #9f928cfa
+# %% ../../nbs/interface/02_notebooks.ipynb #6019d271
 import ast
 import json
 import logging
@@ -18,13 +18,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from .reports import is_paper_size
-from ..numerics.team import launched_by_mpi
-from ..simulation.checks import check
-from ..simulation.driver import handling_signals
-from ..simulation.folder import GROWING_NOTEBOOK, check_vacant, remove
-from ..simulation.parameters import DECLARED, check_name, parse_value
-from spherico_nb.simulation.values import (
+from ..inputs.parameters import DECLARED, check_name, parse_value
+from spherico_nb.inputs.values import (
     ParameterError,
     Parser,
     flag,
@@ -33,6 +28,11 @@ from spherico_nb.simulation.values import (
     nearest,
     number,
 )
+from .reports import is_paper_size
+from ..numerics.team import launched_by_mpi
+from ..simulation.checks import check
+from ..simulation.signals import handling_signals
+from ..storage.folder import GROWING_NOTEBOOK, check_vacant, remove
 
 # %% ../../nbs/interface/02_notebooks.ipynb #621c6904
 class Notebook(NamedTuple):

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.parameters import DECLARED, parse_value
+from ..inputs.values import one_of
 from ..numerics.team import Team
 from ..simulation.checks import check
 from ..simulation.driver import SimulationError, simulate
-from ..simulation.files import STAMP, atomic_file
-from ..simulation.folder import load, remove
-from ..simulation.parameters import DECLARED, parse_value
-from ..simulation.results import Run
-from ..simulation.values import one_of
+from ..storage.files import STAMP, atomic_file
+from ..storage.folder import load, remove
+from ..storage.results import Run
 
 # %% ../../nbs/interface/01_reports.ipynb #69c0d178
 def simulation_parameters(namespace: Mapping[str, Any]) -> dict[str, Any]:

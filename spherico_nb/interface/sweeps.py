@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['sweep']
 
-# %% ../../nbs/interface/03_sweeps.ipynb #d2bdf53e
+# %% ../../nbs/interface/03_sweeps.ipynb #d90c4a56
 import csv
 import json
 import subprocess
@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from ..inputs.values import ParameterError, items
 from .notebooks import convert, open_notebook
-from ..numerics.team import available_cores
-from ..simulation.files import STAMP, atomic_file, check_format, writer_lock
-from ..simulation.folder import check_vacant
-from ..simulation.values import ParameterError, items
+from ..numerics.machine import available_cores
+from ..storage.files import STAMP, atomic_file, check_format, writer_lock
+from ..storage.folder import check_vacant
 
 # %% ../../nbs/interface/03_sweeps.ipynb #d764a0ce
 def _run_point(notebook: Path, parameters: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -32,8 +32,8 @@ def equation(function: Function) -> Function:
     """Let kernels inline a function, and leave it as it is for everyone else."""
     return register_jitable(forceinline=True, **OPTIONS)(function)
 
-# %% ../../nbs/numerics/01_jit.ipynb #301d772e
-LAYERS = ("numerics", "gravity", "quantum")
+# %% ../../nbs/numerics/01_jit.ipynb #99b6d5f3
+LAYERS = ("numerics", "gravity", "formulations", "quantum", "kernels", "radiation")
 
 
 def source_hash(package: Path, layer: str) -> str:

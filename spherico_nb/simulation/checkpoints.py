@@ -15,7 +15,7 @@ import numpy as np
 
 from ..numerics.jit import Array
 from .evolution import Evolution, Progress
-from .files import read_hdf5, rename_durably, write_hdf5
+from ..storage.files import read_hdf5, rename_durably, write_hdf5
 
 # %% ../../nbs/simulation/12_checkpoints.ipynb #d43e4251
 def _checksum(path: Path) -> str:

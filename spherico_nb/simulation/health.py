@@ -12,10 +12,10 @@ import numpy as np
 from ..gravity.boundaries import speeds
 from ..gravity.diagnostics import expansion
 from ..gravity.variables import PARITY, ROW, Variables
+from ..inputs.parameters import Parameters
 from ..numerics.grid import Grid
 from ..numerics.jit import Array
 from ..quantum.field import QuantumField
-from .parameters import Parameters
 
 
 class ResolutionWarning(UserWarning):
