@@ -3,21 +3,36 @@
 # %% auto #0
 __all__ = ['publish']
 
-# %% ../../nbs/interface/06_gallery.ipynb #66285595
+# %% ../../nbs/interface/06_gallery.ipynb #732a93d7
 import json
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-
-def _show(value: Any) -> str:
-    if isinstance(value, list):
-        return "; ".join(map(_show, value))
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+from .reports import as_text, markdown_table
 
 
 def _duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+
+
+def _numbers(summary: dict[str, Any]) -> Iterator[str]:
+    """The paragraphs that give an experiment's tables, its other results and its cost."""
+    for table in summary.get("tables", {}).values():
+        yield table["caption"]
+        yield markdown_table(table["columns"])
+    results = {
+        label: as_text(value, digits=4)
+        for label, value in summary["results"].items()
+        if label not in summary.get("unlisted", ())
+    }
+    if results:
+        yield markdown_table({"Measured": list(results), "Value": list(results.values())})
+    if spent := summary["core_seconds"]:
+        yield f"Processor time of the {len(spent)} runs: {_duration(sum(spent.values()))}."
+    else:
+        yield f"Wall time: {_duration(summary['seconds'])}."
 
 
 def publish(figures: Path, gallery: Path) -> None:
@@ -25,20 +40,13 @@ def publish(figures: Path, gallery: Path) -> None:
     gallery.mkdir(parents=True, exist_ok=True)
     for path in sorted(figures.glob("*/summary.json")):
         name, summary = path.parent.name, json.loads(path.read_text())
-        lines = ["| Measured | Value |", "|---|---|"]
-        lines += [f"| {label} | {_show(value)} |" for label, value in summary["results"].items()]
-        if spent := summary["core_seconds"]:
-            lines.append(
-                f"| processor time of the {len(spent)} runs | {_duration(sum(spent.values()))} |"
-            )
-        else:
-            lines.append(f"| wall time | {_duration(summary['seconds'])} |")
+        paragraphs = []
         for figure in summary["figures"]:
-            shutil.copyfile(
-                path.parent / "figures" / f"{figure}.png", gallery / f"{name}-{figure}.png"
-            )
-            lines += [
-                "",
-                f'![]({gallery.name}/{name}-{figure}.png){{fig-alt="{figure.replace("_", " ")}"}}',
+            image = f"{name}-{figure}.png"
+            shutil.copyfile(path.parent / "figures" / f"{figure}.png", gallery / image)
+            paragraphs += [
+                f'![]({gallery.name}/{image}){{fig-alt="{figure.replace("_", " ")}"}}',
+                summary.get("captions", {}).get(figure, ""),
             ]
-        (gallery / f"_{name}.md").write_text("\n".join(lines) + "\n")
+        text = "\n\n".join(filter(None, [*paragraphs, *_numbers(summary)]))
+        (gallery / f"_{name}.md").write_text(text + "\n", encoding="utf-8")
