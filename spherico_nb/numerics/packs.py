@@ -2,11 +2,12 @@
 
 # %% auto #0
 __all__ = ['LANES', 'VECTOR', 'PACK', 'ROW', 'COLUMNS', 'POINTEE', 'NUMBERS', 'MIXED', 'packed', 'abreast', 'flush', 'view',
-           'pack_start', 'aligned_zeros']
+           'pack_start', 'aligned_zeros', 'PlainPacks']
 
-# %% ../../nbs/numerics/07_packs.ipynb #391a50ec
+# %% ../../nbs/numerics/07_packs.ipynb #beaf41b2
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -16,7 +17,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from .jit import Array, Value, equation
+from .jit import INTERPRETED, Array, Value, equation
 
 # %% ../../nbs/numerics/07_packs.ipynb #2890f0a4
 LANES = 4
@@ -180,3 +181,31 @@ def _view(typing_context: Any, array: Any, shape: Any) -> Any:
 
 
 view: Callable[[Array, tuple[int, ...]], Array] = cast(Any, _view)
+
+# %% ../../nbs/numerics/07_packs.ipynb #8cc9169a
+class PlainPacks:
+    """The packs of an array, whose starts lie `stride` numbers apart. The last may overhang."""
+
+    def __init__(self, array: Array, stride: int) -> None:
+        self.numbers, self.stride = array.reshape(-1), stride
+
+    def __getitem__(self, i: int) -> Array:
+        numbers = self.numbers[i * self.stride :][:LANES]
+        return np.concatenate([numbers, np.zeros(LANES - len(numbers))])
+
+    def __setitem__(self, i: int, pack: Array) -> None:
+        numbers = self.numbers[i * self.stride :][:LANES]
+        numbers[:] = pack[: len(numbers)]
+
+
+def _plain_flush(pack: Value, limit: float) -> Value:
+    return np.where(np.abs(pack) < limit, 0.0, pack)
+
+
+def _plain_view(array: Array, shape: tuple[int, ...]) -> Array:
+    return array.reshape(-1)[: np.prod(shape)].reshape(shape)
+
+
+if INTERPRETED:
+    packed, abreast = partial(PlainPacks, stride=1), partial(PlainPacks, stride=LANES)
+    flush, view = _plain_flush, _plain_view

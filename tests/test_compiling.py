@@ -1,0 +1,93 @@
+"""The compile cache when it fails, the compiler switched off, and what the progress bar says."""
+
+import io
+import os
+import resource
+import sys
+
+import numba
+import pytest
+from helpers import SMALL, assert_same_run, flags, spherico
+
+import spherico_nb as sp
+from spherico_nb.numerics.jit import keep_compiled
+from spherico_nb.simulation import progress
+
+
+def double(x):
+    return 2 * x
+
+
+def cached_double(folder):
+    compiled = numba.njit(double)
+    keep_compiled(compiled, folder)
+    return compiled
+
+
+@pytest.mark.parametrize("pattern, size", [("*.nbi", 0), ("*.nbi", 60), ("*.nbc", 500)])
+def test_a_truncated_cache_file_is_made_again(pattern, size, tmp_path):
+    cached_double(tmp_path)(1)
+    os.truncate(next(tmp_path.rglob(pattern)), size)
+    assert cached_double(tmp_path)(4) == 8
+    again = cached_double(tmp_path)
+    assert again(5) == 10 and again.stats.cache_hits and not again.stats.cache_misses
+
+
+def test_a_full_cache_only_warns(tmp_path):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with pytest.warns(UserWarning, match="cannot be kept .File too large"):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2500, limits[1]))  # room for the index alone
+        try:
+            result = cached_double(tmp_path)(4)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert result == 8 and not any(tmp_path.rglob("*.nb*"))
+
+
+def test_a_cache_that_cannot_be_made_is_left_out(tmp_path):
+    (tmp_path / "file").touch()
+    compiled = cached_double(tmp_path / "file" / "cache")
+    assert compiled(4) == 8 and compiled.stats.cache_path is None
+
+
+@pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
+def test_without_the_compiler_a_run_is_the_same(tmp_path):
+    tiny = SMALL | {"cells": 32, "t_max": 0.12, "n_k": 1, "l_max": 1, "backreaction": True}
+    job = spherico(
+        "simulate", *flags(**tiny, out=tmp_path), env=os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    )
+    assert job.returncode == 0, job.stderr
+    assert_same_run(sp.load(tmp_path), sp.simulate(**tiny), tolerance=1e-10)
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def shown_by_a_bar(stream, wanted, monkeypatch):
+    """Ten steps of one second each, of which the first and the fourth also compile for 100."""
+    clock = [0.0]
+    monkeypatch.setattr(progress, "monotonic", lambda: clock[0])
+    monkeypatch.setattr(sys, "stderr", stream)
+    with progress.progress_bar(wanted, 10, 0, "{n} of {total}") as bar:
+        for step in range(10):
+            if step in (0, 3):
+                with numba.core.event.trigger_event("numba:compile"):
+                    clock[0] += 100
+            clock[0] += 1
+            bar.update(1)
+    return stream.getvalue()
+
+
+def test_the_bar_says_that_it_compiles_and_leaves_that_out_of_the_time_left(monkeypatch):
+    frames = shown_by_a_bar(Terminal(), None, monkeypatch).split("\r")
+    assert sum("compiling" in frame for frame in frames) == 2
+    for n in range(2, 10):
+        assert any(f.startswith(f"{n} of 10") and f"00:{10 - n:02d} left" in f for f in frames)
+
+
+def test_a_log_gets_nothing_unasked_and_whole_lines_otherwise(monkeypatch):
+    assert shown_by_a_bar(io.StringIO(), None, monkeypatch) == ""
+    log = shown_by_a_bar(io.StringIO(), True, monkeypatch)
+    assert "\r" not in log and log.count("\n") == 5 and log.endswith("10 of 10: 03:30 gone\n")
