@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import random
 import resource
+import shutil
 import signal
 import time
 
@@ -80,7 +81,7 @@ def test_sigkill_loses_nothing(seed, start, uninterrupted, tmp_path):
     assert_same_run(resumed, expected)
 
 
-@pytest.mark.parametrize("how", ["SIGTERM", "SIGINT", "stop file", "stop folder"])
+@pytest.mark.parametrize("how", ["SIGTERM", "SIGINT", "SIGUSR1", "stop file", "stop folder"])
 def test_a_polite_stop_leaves_a_checkpoint(how, start, tmp_path):
     long = SMALL | {"n_k": 3, "t_max": 200, "output_every": 1, "scheme": "high_order"}
     process = start(tmp_path, **long)
@@ -96,7 +97,8 @@ def test_a_polite_stop_leaves_a_checkpoint(how, start, tmp_path):
         (tmp_path / "stop").touch() if how == "stop file" else (tmp_path / "stop").mkdir()
     os.kill(process.pid, signal.SIGCONT)
     process.join(120)
-    assert process.exitcode == {"SIGTERM": -signal.SIGTERM, "SIGINT": 1}.get(how, 0)
+    endings = {"SIGTERM": -signal.SIGTERM, "SIGUSR1": -signal.SIGUSR1, "SIGINT": 1}
+    assert process.exitcode == endings.get(how, 0)
 
     stopped = sp.load(tmp_path)
     assert (
@@ -106,6 +108,26 @@ def test_a_polite_stop_leaves_a_checkpoint(how, start, tmp_path):
     )
     end = stopped.times[-1] + 2
     assert_same_run(sp.resume(tmp_path, t_max=end), sp.simulate(**long | {"t_max": end}))
+
+
+@pytest.mark.parametrize(
+    "changes", [{"amplitude": 0.1}, {"n_k": 1}, {"output_every": 0.5}, {"cells": 96}]
+)
+def test_an_overwritten_run_never_shows_the_new_numbers(changes, tmp_path):
+    old = sp.simulate(**SMALL, out=tmp_path)
+    new = sp.simulate(**SMALL | changes, out=tmp_path, overwrite=True)
+    for read in (lambda: old[-1]["Phi"], lambda: old[-1].horizon, lambda: old.history):
+        with pytest.raises(sp.StorageError, match="replaced or removed"):
+            read()
+    assert_same_run(new, sp.simulate(**SMALL | changes))
+
+
+def test_a_run_stays_readable_while_it_is_redone_and_extended(tmp_path):
+    early = sp.simulate(**SMALL, out=tmp_path)
+    shutil.rmtree(tmp_path / "checkpoints")  # so that every snapshot is written again
+    sp.resume(tmp_path)
+    sp.resume(tmp_path, t_max=2)
+    assert_same_run(early, sp.simulate(**SMALL))
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

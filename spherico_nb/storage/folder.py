@@ -4,16 +4,19 @@
 __all__ = ['RUN_FILES', 'GROWING_NOTEBOOK', 'remove', 'check_vacant', 'new_folder', 'as_stored', 'write_parameters',
            'read_parameters', 'write_status', 'read_status', 'snapshot_paths', 'write_snapshot', 'load']
 
-# %% ../../nbs/storage/04_folder.ipynb #32ba1107
+# %% ../../nbs/storage/04_folder.ipynb #eb3d7a6a
 import json
 import shutil
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..inputs.input_files import PathName
 from ..inputs.parameters import Parameters, parse_parameters
@@ -129,7 +132,7 @@ def read_status(folder: Path) -> tuple[str, str]:
         "The process was killed, or the disk was too full for a last word. Call resume to continue.",
     )
 
-# %% ../../nbs/storage/04_folder.ipynb #f8278a2d
+# %% ../../nbs/storage/04_folder.ipynb #6e8f2557
 def snapshot_paths(folder: Path) -> dict[int, Path]:
     """The snapshot files, by step."""
     paths = (folder / "snapshots").glob("*.h5")
@@ -151,8 +154,11 @@ def write_snapshot(
             file.attrs.update(
                 {f"horizon_{name}": value for name, value in snap.horizon._asdict().items()}
             )
+        fingerprint = 0
         for name, array in data.items():
             file[name] = array
+            fingerprint = zlib.crc32(np.ascontiguousarray(array).data, fingerprint)
+        file.attrs["fingerprint"] = f"{fingerprint:08x}"
         file["history"].attrs["rows"] = " ".join(HISTORY)
         for name, blocks in modes.items():
             stored = file.create_dataset(
@@ -162,9 +168,15 @@ def write_snapshot(
                 stored[divmod(index, p.modes.masses)] = block
 
 
-def _read_dataset(path: Path, name: str, index: Any) -> Value:
-    with read_hdf5(path) as file:
-        return file[name][index]
+def _read_dataset(path: Path, fingerprint: str | None, name: str, index: Any) -> Value:
+    if path.exists():
+        with read_hdf5(path) as file:
+            if file.attrs.get("fingerprint") == fingerprint:
+                return file[name][index]
+    raise StorageError(
+        f"{path} has been replaced or removed since this run was loaded, as by overwrite=True. "
+        "Load the folder again for the run that it holds now."
+    )
 
 
 def _open_snapshot(path: Path, p: Parameters) -> Snapshot:
@@ -172,7 +184,8 @@ def _open_snapshot(path: Path, p: Parameters) -> Snapshot:
         groups = [group for group in ("fields", "correlators", "modes") if group in file]
         contents = [f"{group}/{name}" for group in groups for name in file[group]]
         t, step = float(file.attrs["t"]), int(file.attrs["step"])
-    return Snapshot(t, step, contents, partial(_read_dataset, path), p.scheme == "sbp2")
+        read = partial(_read_dataset, path, file.attrs.get("fingerprint"))
+    return Snapshot(t, step, contents, read, p.scheme == "sbp2")
 
 
 def load(folder: PathName) -> Run:
@@ -188,4 +201,6 @@ def load(folder: PathName) -> Run:
             raise
         except StorageError as error:
             warnings.warn(f"A snapshot is left out. {error}", stacklevel=2)
+    if read_parameters(path) != p:  # it was overwritten while we looked
+        return load(path)
     return Run(p, status, message, tuple(sorted(snapshots, key=lambda snap: snap.t)), path)
