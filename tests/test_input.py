@@ -10,8 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherico_nb as sp
-from spherico_nb.inputs.input_files import read_parameter_file, read_profile
+from spherico_nb.inputs.input_files import read_parameter_file
 from spherico_nb.inputs.parameters import DECLARED, parse_parameters
+from spherico_nb.inputs.profiles import column_pair, profile_table, read_profile
 from spherico_nb.interface.cli import main
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
@@ -180,11 +181,41 @@ def test_encodings_and_line_ends(encoding, newline, tmp_path):
         "0, 1.5\n0.5, 2\n",
         '"r","Phi"\n"0","1,5"\n"0,5","2"\n',
         "Phi,r\n1.5,0\n2,0.5\n",
+        "Pulse for run B, 2025\n0,1.5\n0.5,2\n",
+        "2025, run B\n100 points\n2\n0 1.5\n0.5 2\n",
+        "height\t0.1\nwidth\t1\n0\t1.5\n0.5\t2\n",
+        "r Phi\nheight 0.1\n0 1.5\n0.5 2\n",
+        "  0.0D+00  1.5D+00\n  5.0d-01  0.2+001\n",
+        "0. 15.E-01\n.5 2.\n",
+        "0,0 1,5\n0,5 2,0\n",
+        "# t r Pi Phi\n7 0 8 1.5\n7 0.5 8 2\n",
+        "# R  r (M)  phi [1]\n7 0 1.5\n7 0.5 2\n",
+        ",r,Pi,Phi,note\n1,0,,1.5,first row\n2,0.5,8,2,\n",
+        "Φ;Π;r\nMpl;1/M;M\n1,5;8;0\n2;8;0,5\n",
+        ";r;Phi\n;0;1.5\n;0.5;2\n",
     ],
 )
 def test_tables_as_people_save_them(text, tmp_path):
-    (tmp_path / "table").write_text(text)
+    (tmp_path / "table").write_text(text, encoding="utf-8")
     assert np.array_equal(read_profile(tmp_path / "table"), [[0, 0.5], [1.5, 2]])
+
+
+@pytest.mark.parametrize("columns", ["2, 4", "x field", ["X", 4]])
+def test_the_user_picks_columns(columns, tmp_path):
+    (tmp_path / "table").write_text("r x Phi field\n7 0 8 1.5\n9 0.5 8 4.4-101\n")
+    table = read_profile(tmp_path / "table", column_pair(columns))
+    assert np.array_equal(table, [[0, 0.5], [1.5, 4.4e-101]])
+    for absent in ("x, Psi", "2, 5"):
+        with pytest.raises(sp.ParameterError, match="not two of them"):
+            read_profile(tmp_path / "table", column_pair(absent))
+
+
+@pytest.mark.parametrize("stagger", [0, 0.5])
+def test_ghost_rows_change_nothing(stagger, tmp_path):
+    r = (np.arange(-2, 40) + stagger) / 8
+    Phi = np.exp(-(r**2))
+    np.savetxt(tmp_path / "table", np.c_[r, Phi])
+    assert profile_table(read_profile(tmp_path / "table")) == (tuple(r[2:]), tuple(Phi[2:]))
 
 
 @pytest.mark.parametrize(
@@ -199,12 +230,48 @@ def test_tables_as_people_save_them(text, tmp_path):
         (read_profile, "r,Phi\nn/a,1\n0.5,1\n", "line 2"),
         (read_profile, "0,1,5\n0,5,2\n", "line 1"),
         (read_profile, "r,Phi\n", "no rows"),
+        (read_profile, "0\n0.5 1\n", "line 1"),
+        (read_profile, "0,1\n0,5,2\n1,3\n", "line 2"),
+        (read_profile, "0 1 2\n1 2 3\n", "3 columns.*profile_columns"),
+        (read_profile, "r Phi Pi\n0 1 2\n1 3\n2 3 4\n", "line 3"),
+        (read_profile, "r,Phi,Pi\n0,,2\n1,,3\n", "line 2"),
+        (read_profile, "r,Phi,Phi\n0,1,2\n1,2,3\n", "profile_columns"),
+        (read_profile, "9 0.5\n" + "".join(f"{r} 1\n" for r in range(9)), "line 1.*out of order"),
+        (read_parameter_file, "cfl: 1\namplitude:\nwidth: 2\n", "line 2: 'amplitude' has no value"),
+        (read_parameter_file, "cfl: 1\n---\ncfl: 2\n", "line 3: a second document"),
+        (read_parameter_file, "a: &a [1]\nb: [*a, *a]\n", "nested"),
+        (read_parameter_file, "", "lines such as"),
     ],
 )
 def test_bad_files_name_the_cause(read, text, cause, tmp_path):
     (tmp_path / "input").write_text(text)
     with pytest.raises(sp.ParameterError, match=cause):
         read(tmp_path / "input")
+
+
+def test_yaml_defaults_and_anchors(tmp_path):
+    (tmp_path / "p.yaml").write_text("---\ncfl: null\nt_max: &t 2\noutput_times: [1, *t]\n...\n")
+    p = parse_parameters(read_parameter_file(tmp_path / "p.yaml"))
+    assert (p.cfl, p.t_max, p.output_times) == (None, 2, (1, 2))
+
+
+@pytest.mark.parametrize(
+    "arguments, content, cause",
+    [
+        (["check"], "amplitude: " + "[" * 2000 + "]" * 2000, "nested"),
+        (["check"], "".join(" " * i + "a:\n" for i in range(1000)), "nested"),
+        (["check"], 10**9, "limit of 1 MB"),
+        (["check", "-p", "profile"], 10**9, "MB"),
+        (["run"], 10**9, "limit of 200 MB"),
+    ],
+    ids=["deep lists", "deep mappings", "huge file", "huge table", "huge notebook"],
+)
+def test_absurd_files_are_refused_in_a_line(arguments, content, cause, tmp_path, capsys):
+    with open(path := tmp_path / "input.ipynb", "w") as file:
+        file.truncate(content) if isinstance(content, int) else file.write(content)
+    assert main([*arguments, str(path)]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
 
 
 def test_import_leaves_the_heavy_libraries_alone():
