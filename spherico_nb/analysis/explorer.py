@@ -3,18 +3,23 @@
 # %% auto #0
 __all__ = ['draw_view', 'explore']
 
-# %% ../../nbs/analysis/08_explorer.ipynb #d42d8126
+# %% ../../nbs/analysis/08_explorer.ipynb #a98b1b68
 from io import BytesIO
 from typing import Any
 
-from .plots import default_extent, plot_correlator, plot_cut, plot_field
-from ..inputs.input_files import PathName
-from ..storage.folder import load
+from spherico_nb.analysis.plots import (
+    Plottable,
+    as_run,
+    default_extent,
+    plot_correlator,
+    plot_cut,
+    plot_field,
+)
 from ..storage.results import Run
 
-# %% ../../nbs/analysis/08_explorer.ipynb #d4742eee
+# %% ../../nbs/analysis/08_explorer.ipynb #8690b59a
 def draw_view(
-    run: Run, index: int, field: str, kind: str | None, cut: float, r_max: float
+    run: Run, index: int, field: str | None, kind: str | None, cut: float, r_max: float
 ) -> bytes:
     """The explorer's picture of one snapshot."""
     from matplotlib.figure import Figure
@@ -23,34 +28,38 @@ def draw_view(
     with_map = kind is not None and kind in snap.stored("correlators")
     figure = Figure((11, 3.4) if with_map else (6, 3.4), dpi=85, layout="constrained")
     axes = figure.subplots(1, 3 if with_map else 1, squeeze=False)[0]
-    if field in snap:  # SpheriCo.jl saves some fields less often
-        plot_field(run, field, snap.t, axes[0], r_max)
+    if field and field in list(snap):
+        plot_field(snap, field, None, axes[0], r_max)
+    else:  # SpheriCo.jl saves some fields less often
+        axes[0].set_axis_off()
+        axes[0].text(
+            0.5, 0.5, f"{field or 'No field'}: not saved at $t$ = {snap.t:.3g}", ha="center"
+        )
     if with_map and kind:
         cut = min(cut, r_max, snap.r[-1])
-        plot_correlator(run, snap.t, kind, axes[1], r_max).axhline(cut, color="black", linewidth=1)
-        plot_cut(run, cut, snap.t, kind, axes[2], r_max)
+        plot_correlator(snap, None, kind, axes[1], r_max).axvline(cut, color="black", linewidth=1)
+        plot_cut(snap, cut, None, kind, axes[2], r_max)
     picture = BytesIO()
     figure.savefig(picture, format="png")
     return picture.getvalue()
 
 
-def explore(run: Run | PathName) -> Any:
+def explore(run: Plottable) -> Any:
     """A widget for browsing a run, or the folder of one."""
     import ipywidgets as widgets
 
-    shown = run if isinstance(run, Run) else load(run)
-    first, extent, last = (
-        shown.at(min(shown.times, default=0)),
-        default_extent(shown),
-        len(shown) - 1,
-    )
+    shown = as_run(run)
+    first, extent, last = shown[0], default_extent(shown), len(shown) - 1
+    names = list(dict.fromkeys(name for snap in shown for name in snap))
     kinds = list(dict.fromkeys(kind for snap in shown for kind in snap.stored("correlators")))
     lazy = {"continuous_update": False}
     time = widgets.SelectionSlider(
         options=[(f"{t:.4g}", i) for i, t in enumerate(shown.times)], description="time", **lazy
     )
     play = widgets.Play(max=last, interval=600 if kinds else 250)
-    field = widgets.Dropdown(options=list(first), value="Phi", description="field")
+    field = widgets.Dropdown(
+        options=names, value="Phi" if "Phi" in names else None, description="field"
+    )
     zoom = widgets.FloatSlider(
         extent, min=extent / 20, max=first.r[-1], step=extent / 100, description="r up to", **lazy
     )
@@ -60,7 +69,7 @@ def explore(run: Run | PathName) -> Any:
         description="correlator",
     )
     cut = widgets.FloatSlider(
-        extent / 5, max=extent, step=extent / 200, description="cut at r", **lazy
+        extent / 5, max=extent, step=extent / 200, description="cut at r₁", **lazy
     )
     image = widgets.Image(format="png", layout={"max_width": "100%", "align_self": "flex-start"})
 
