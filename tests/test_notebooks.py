@@ -10,29 +10,32 @@ import pytest
 from helpers import ROOT, SMALL, SPHERICO, flags, spherico
 
 import spherico_nb as sp
+from spherico_nb.interface.cli import main
 from spherico_nb.interface.notebooks import shipped
+
+
+def command(*arguments):
+    return main([str(word) for word in arguments])
 
 
 @pytest.mark.parametrize("name", sorted(set(shipped()) - {"collapse"}))
 def test_each_experiment_asserts_its_result(name, tmp_path):
-    job = spherico("run", name, "-p", "size", "quick", "--out", tmp_path)
-    assert job.returncode == 0, job.stdout + job.stderr
+    assert command("run", name, "-p", "size", "quick", "--out", tmp_path) == 0
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert summary["results"] and all(
         (tmp_path / "figures" / f"{figure}.png").exists() for figure in summary["figures"]
     )
 
 
-def test_collapse_leaves_a_notebook_figures_and_data(tmp_path):
+def test_collapse_leaves_a_notebook_figures_and_data(tmp_path, capsys):
     out = tmp_path / 'it\'s "{x}"; 1e-3 \\n'  # text stays text
     (tmp_path / "more.yaml").write_text("n_k: 2\ndk: pi/10\namplitude: 9\n")
-    job = spherico("run", "collapse", *flags(**SMALL), "-f", tmp_path / "more.yaml", "--out", out)
-    assert job.returncode == 0, job.stderr
+    assert command("run", "collapse", *flags(**SMALL, out=out), "-f", tmp_path / "more.yaml") == 0
     assert sp.load(out).parameters == sp.check(**SMALL, n_k=2, dk="pi/10").parameters
     assert {path.name for path in out.glob("figures/*")} == {"spacetime.png", "correlator_phi.png"}
     assert '"image/png"' in (out / "collapse.ipynb").read_text()
-    again = spherico("run", "collapse", "--out", out)
-    assert again.returncode == 2 and "already exists" in again.stderr
+    assert command("run", "collapse", "--out", out) == 2
+    assert "already exists" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -48,8 +51,6 @@ def test_collapse_leaves_a_notebook_figures_and_data(tmp_path):
     ],
 )
 def test_the_command_line_refuses_in_one_line(arguments, cause, tmp_path, monkeypatch, capsys):
-    from spherico_nb.interface.cli import main
-
     monkeypatch.chdir(tmp_path)
     assert main(arguments) == 2 and not any(tmp_path.iterdir())
     (line,) = capsys.readouterr().err.splitlines()
@@ -83,8 +84,9 @@ def test_a_command_needs_no_standard_output():
     assert (job.returncode, job.stderr) == (0, "")
 
 
-def test_list():
-    listing = spherico("list").stdout
+def test_list(capsys):
+    assert command("list") == 0
+    listing = capsys.readouterr().out
     assert (
         all(f"{name}: " in listing for name in shipped())
         and "amplitude = 1.25" in listing
@@ -94,11 +96,11 @@ def test_list():
 
 def test_a_sweep_survives_a_failure_and_skips_what_is_done(tmp_path):
     fixed = {name: value for name, value in SMALL.items() if name != "amplitude"}
-    command = ["sweep", "collapse", *flags(**fixed), "--out", tmp_path, "-g", "amplitude"]
-    assert spherico(*command, "0.1, 50").returncode == 1
+    sweep = ["sweep", "collapse", *flags(**fixed), "--out", tmp_path, "-g", "amplitude"]
+    assert command(*sweep, "0.1, 50") == 1
     first = tmp_path / "amplitude=0.1" / "collapse.ipynb"
     written = first.stat().st_mtime_ns
-    spherico(*command, "0.1, 1/5, 50")
+    command(*sweep, "0.1, 1/5, 50")
     rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
     assert [row["status"] for row in rows] == [
         "finished",

@@ -3,9 +3,10 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/interface/04_cli.ipynb #a0955748
+# %% ../../nbs/interface/04_cli.ipynb #b53b2a06
 import argparse
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,11 +15,13 @@ from typing import Any
 
 from ..inputs.input_files import read_parameter_file
 from ..inputs.values import ParameterError, at_least, integer
-from .notebooks import NotebookError, open_notebook, run_notebook, shipped
+from .execution import NotebookError, run_notebook
+from .notebooks import open_notebook, shipped
 from .sweeps import sweep
-from ..numerics.team import world
+from ..numerics.team import LaunchError, world
 from ..simulation.checks import check
 from ..simulation.driver import SimulationError, resume, simulate
+from ..simulation.signals import handling_signals
 from ..version import __version__
 
 
@@ -142,7 +145,15 @@ def _list_notebooks() -> None:
                 + ", ".join(key for key in notebook.names if key not in notebook.defaults)
             )
 
-# %% ../../nbs/interface/04_cli.ipynb #ff061b32
+# %% ../../nbs/interface/04_cli.ipynb #96ef1bb9
+class _AskedToStop(KeyboardInterrupt):
+    """SIGUSR1 came. A run has by now written its checkpoint."""
+
+
+def _stop(number: int, frame: object) -> None:
+    raise _AskedToStop
+
+
 def _dispatch(options: argparse.Namespace) -> int:
     if options.command == "list":
         _list_notebooks()
@@ -162,7 +173,8 @@ def _dispatch(options: argparse.Namespace) -> int:
         failed = sum(row["status"] != "finished" for row in rows)
         print(f"Wrote {out / 'table.csv'}: {len(rows) - failed} finished, {failed} failed")
         return int(failed > 0)
-    run = resume(options.folder, **given) if options.command == "resume" else simulate(**given)
+    with handling_signals(_stop, (signal.SIGUSR1,)):
+        run = resume(options.folder, **given) if options.command == "resume" else simulate(**given)
     if not world() or world().rank == 0:
         print(run)
     return 0 if run.status == "finished" else 3
@@ -186,7 +198,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except (ParameterError, OSError, ImportError, SimulationError, NotebookError) as error:
         print(f"spherico: {error}", file=sys.stderr)
-        return 2 if isinstance(error, ParameterError | FileExistsError | FileNotFoundError) else 1
+        refusals = ParameterError | FileExistsError | FileNotFoundError | LaunchError
+        return 2 if isinstance(error, refusals) else 1
+    except _AskedToStop:
+        print("spherico: stopped by SIGUSR1. `spherico resume` continues.", file=sys.stderr)
+        return 3
     except KeyboardInterrupt:
         print(
             "spherico: interrupted. `spherico resume` continues a run that has a folder.",

@@ -3,9 +3,11 @@
 # %% auto #0
 __all__ = ['sweep']
 
-# %% ../../nbs/interface/03_sweeps.ipynb #d90c4a56
+# %% ../../nbs/interface/03_sweeps.ipynb #2b29e7e6
 import csv
+import hashlib
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Mapping
@@ -13,58 +15,95 @@ from concurrent.futures import ThreadPoolExecutor
 from io import StringIO
 from itertools import product
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import quote
 
-from ..inputs.values import ParameterError, items
-from .notebooks import convert, open_notebook
+from ..inputs.values import ParameterError, Quoted, items
+from .execution import refuse_mpi, without_launcher
+from .notebooks import Notebook, convert, open_notebook, shipped
 from ..numerics.machine import available_cores
 from ..storage.files import STAMP, atomic_file, check_format, writer_lock
-from ..storage.folder import check_vacant
+from ..storage.folder import check_vacant, remove
 
-# %% ../../nbs/interface/03_sweeps.ipynb #d764a0ce
-def _run_point(notebook: Path, parameters: dict[str, Any], folder: Path) -> dict[str, Any]:
-    log, done = folder.with_name(folder.name + ".log"), folder / "finished"
-    if not done.exists():
-        command = [
-            sys.executable,
-            "-m",
-            "spherico_nb",
-            "run",
-            str(notebook),
-            "--out",
-            str(folder),
-            "--overwrite",
-        ]
-        for name, value in parameters.items():
-            command += [
-                "-p",
-                name,
-                value
-                if isinstance(value, str)
-                else str(list(value) if isinstance(value, tuple) else value),
-            ]
-        with open(log, "w") as output:
-            code = subprocess.run(
-                command, stdout=output, stderr=subprocess.STDOUT, check=False
-            ).returncode
-        if code:
-            errors = [
-                line
-                for line in log.read_text(errors="replace").splitlines()
-                if line.startswith("spherico: ")
-            ]
+# %% ../../nbs/interface/03_sweeps.ipynb #bd387471
+def _input_digests(notebook: Notebook, parameters: Mapping[str, Any]) -> dict[str, str]:
+    digests = {}
+    if notebook.path not in shipped().values():  # an upgrade must not cost a finished sweep
+        digests["notebook"] = hashlib.sha256(notebook.code.encode()).hexdigest()
+    for value in (notebook.defaults | dict(parameters)).values():
+        for item in value if isinstance(value, list | tuple) else [value]:
+            if isinstance(item, str) and os.path.isfile(path := os.path.expanduser(item)):
+                with open(path, "rb") as file:
+                    digests[path] = hashlib.file_digest(file, "sha256").hexdigest()
+    return digests
+
+
+def _is_done(marker: Path, inputs: dict[str, str]) -> bool:
+    if not marker.exists():
+        return False
+    if not (text := marker.read_text()):  # the first release left it empty
+        return all(
+            os.path.getmtime(path) <= marker.stat().st_mtime
+            for path in inputs.keys() - {"notebook"}
+        )
+    check_format(marker, stored := json.loads(text))
+    return bool(stored["inputs"] == inputs)
+
+# %% ../../nbs/interface/03_sweeps.ipynb #4ad2ab39
+def _execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> str:
+    """Run one point, and return why it failed, if it did."""
+    import yaml
+
+    log = folder.with_name(folder.name + ".log")
+    with TemporaryDirectory() as scratch, open(log, "w") as output:
+        file = Path(scratch, "parameters.yaml")
+        file.write_text(yaml.safe_dump(parameters, default_style='"'))
+        command = ["run", str(notebook), "-f", str(file), "--out", str(folder), "--overwrite"]
+        code = subprocess.run(
+            [sys.executable, "-m", "spherico_nb", *command],
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            env=without_launcher(),
+            check=False,
+        ).returncode
+    lines = log.read_text(errors="replace").splitlines()
+    errors = [line.removeprefix("spherico: ") for line in lines if line.startswith("spherico: ")]
+    return [f"exit status {code}", *errors][-1] if code else ""
+
+
+def _run_point(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> dict[str, Any]:
+    marker, inputs = folder / "finished", _input_digests(notebook, parameters)
+    if not _is_done(marker, inputs):
+        if marker.exists():
+            print(f"{folder.name}: its input files have changed, so it runs again", flush=True)
+            remove(marker)
+        if error := _execute(notebook.path, parameters, folder):
             print(f"{folder.name}: failed", flush=True)
-            return {
-                "status": "failed",
-                "error": errors[-1].removeprefix("spherico: ") if errors else f"exit status {code}",
-            }
-        done.touch()
+            return {"status": "failed", "error": error}
+        with atomic_file(marker) as file:
+            file.write(json.dumps(STAMP | {"inputs": inputs}, indent=1).encode())
         print(f"{folder.name}: finished", flush=True)
     summary = folder / "summary.json"
-    return {"status": "finished"} | (
-        json.loads(summary.read_text())["results"] if summary.exists() else {}
-    )
+    results = json.loads(summary.read_text())["results"] if summary.exists() else {}
+    return {"status": "finished"} | results
+
+
+def _axis(notebook: Notebook, name: str, given: Any) -> list[Any]:
+    """The distinct values of a swept parameter. If one is a label, all are."""
+    values = [convert(notebook, name, item) for item in items(given)]
+    if any(isinstance(value, str) for value in values):
+        values = [
+            convert(notebook, name, Quoted(item)) if isinstance(value, int | float) else value
+            for item, value in zip(items(given), values, strict=True)
+        ]
+    return [value for i, value in enumerate(values) if value not in values[:i]]
+
+
+def _folder_name(point: Mapping[str, Any]) -> str:
+    name = ",".join(f"{key}={quote(str(value), safe='')}" for key, value in sorted(point.items()))
+    fits = len(name) <= 250  # with ".log", in the 255 that file systems allow
+    return name if fits else f"{name[:200]}-{hashlib.sha256(name.encode()).hexdigest()[:12]}"
 
 
 def _claim(out: Path, definition: dict[str, Any]) -> None:
@@ -86,11 +125,9 @@ def sweep(
     name: str, grid: Mapping[str, Any], fixed: Mapping[str, Any], out: Path, jobs: int | None = None
 ) -> list[dict[str, Any]]:
     """Run a notebook at every combination in `grid`, `jobs` at a time, and write out/table.csv."""
+    refuse_mpi()
     notebook = open_notebook(name)
-    axes = {
-        key: list(dict.fromkeys(convert(notebook, key, value) for value in items(values)))
-        for key, values in grid.items()
-    }
+    axes = {key: _axis(notebook, key, values) for key, values in grid.items()}
     common = {key: convert(notebook, key, value) for key, value in fixed.items()}
     if not all(axes.values()) or axes.keys() & common.keys():
         raise ParameterError(
@@ -103,10 +140,7 @@ def sweep(
         common.setdefault("threads", max(1, available_cores() // jobs))
 
     def row(point: dict[str, Any]) -> dict[str, Any]:
-        folder = ",".join(
-            f"{key}={quote(str(value), safe='')}" for key, value in sorted(point.items())
-        )
-        return point | _run_point(notebook.path, common | point, out / folder)
+        return point | _run_point(notebook, common | point, out / _folder_name(point))
 
     with writer_lock(out), ThreadPoolExecutor(jobs) as pool:
         rows = list(pool.map(row, points))
