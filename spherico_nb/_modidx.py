@@ -383,6 +383,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'spherico_nb/interface/cli.py'),
                                            'spherico_nb.interface.cli._protect_values': ( 'interface/cli.html#_protect_values',
                                                                                           'spherico_nb/interface/cli.py'),
+                                           'spherico_nb.interface.cli._speaks': ( 'interface/cli.html#_speaks',
+                                                                                  'spherico_nb/interface/cli.py'),
                                            'spherico_nb.interface.cli._stop': ('interface/cli.html#_stop', 'spherico_nb/interface/cli.py'),
                                            'spherico_nb.interface.cli.main': ('interface/cli.html#main', 'spherico_nb/interface/cli.py')},
             'spherico_nb.interface.execution': { 'spherico_nb.interface.execution.NotebookError': ( 'interface/papermill.html#notebookerror',

@@ -49,6 +49,7 @@ def test_arithmetic_matches_python(a, b):
         | st.text()
         | st.text("01.e+-*/^()pi, []"),
         st.lists,
+        max_leaves=6,
     ),
 )
 def test_any_value_is_refused_by_name_or_parsed_for_good(name, value):
@@ -182,6 +183,7 @@ def test_encodings_and_line_ends(encoding, newline, tmp_path):
         '"r","Phi"\n"0","1,5"\n"0,5","2"\n',
         "Phi,r\n1.5,0\n2,0.5\n",
         "Pulse for run B, 2025\n0,1.5\n0.5,2\n",
+        "Run 0, 2025\n0,1.5\n0.5,2\n",
         "2025, run B\n100 points\n2\n0 1.5\n0.5 2\n",
         "height\t0.1\nwidth\t1\n0\t1.5\n0.5\t2\n",
         "r Phi\nheight 0.1\n0 1.5\n0.5 2\n",
@@ -231,6 +233,8 @@ def test_ghost_rows_change_nothing(stagger, tmp_path):
         (read_profile, "0,1,5\n0,5,2\n", "line 1"),
         (read_profile, "r,Phi\n", "no rows"),
         (read_profile, "0\n0.5 1\n", "line 1"),
+        (read_profile, "r,Phi\nabout 0,1\n0.5,1\n", "line 2"),
+        (read_profile, "about 0 1\n0.5 1\n", "line 1"),
         (read_profile, "0,1\n0,5,2\n1,3\n", "line 2"),
         (read_profile, "0 1 2\n1 2 3\n", "3 columns.*profile_columns"),
         (read_profile, "r Phi Pi\n0 1 2\n1 3\n2 3 4\n", "line 3"),

@@ -128,7 +128,7 @@ def _choose(headings: list[str], first: _Line, columns: Columns | None) -> tuple
         return None
     return r, Phi
 
-# %% ../../nbs/inputs/02_profiles.ipynb #7878a621
+# %% ../../nbs/inputs/02_profiles.ipynb #d1e8a634
 MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|#.*|\W*", re.IGNORECASE)
 
 
@@ -136,8 +136,14 @@ KEEPS_GAPS = re.compile(r"[;|]|^[^\s,]*,[^\s,]*(,|$)|, ")
 
 
 def _is_a_damaged_row(line: _Line, first: _Line, r: int, Phi: int) -> bool:
-    if r in line.values:  # a count of rows or a year would not lead up to the first radius
-        return abs(line.values[r]) <= 1.5 * abs(first.values.get(r, 0.0))
+    """A row would lead up to the first radius, where a count of rows or a year would not."""
+    start = abs(first.values.get(r, 0.0))
+    if r in line.values:
+        return abs(line.values[r]) <= 1.5 * start
+    among_words = [_number(match[0]) for match in NUMBER.finditer(" ".join(line.cells))]
+    if len(among_words) == len(first.values):  # such as "about 0, 1.5"
+        radius = dict(zip(first.values, among_words, strict=True)).get(r)
+        return radius is not None and abs(radius) < start
     return Phi in line.values and r < len(line.cells) and bool(MISSING.fullmatch(line.cells[r]))
 
 

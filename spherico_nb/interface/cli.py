@@ -145,13 +145,18 @@ def _list_notebooks() -> None:
                 + ", ".join(key for key in notebook.names if key not in notebook.defaults)
             )
 
-# %% ../../nbs/interface/04_cli.ipynb #96ef1bb9
+# %% ../../nbs/interface/04_cli.ipynb #42084a68
 class _AskedToStop(KeyboardInterrupt):
     """SIGUSR1 came. A run has by now written its checkpoint."""
 
 
 def _stop(number: int, frame: object) -> None:
     raise _AskedToStop
+
+
+def _speaks() -> bool:
+    """Of several ranks, only the first reports the outcome."""
+    return not world() or world().rank == 0
 
 
 def _dispatch(options: argparse.Namespace) -> int:
@@ -175,7 +180,7 @@ def _dispatch(options: argparse.Namespace) -> int:
         return int(failed > 0)
     with handling_signals(_stop, (signal.SIGUSR1,)):
         run = resume(options.folder, **given) if options.command == "resume" else simulate(**given)
-    if not world() or world().rank == 0:
+    if _speaks():
         print(run)
     return 0 if run.status == "finished" else 3
 
@@ -201,7 +206,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         refusals = ParameterError | FileExistsError | FileNotFoundError | LaunchError
         return 2 if isinstance(error, refusals) else 1
     except _AskedToStop:
-        print("spherico: stopped by SIGUSR1. `spherico resume` continues.", file=sys.stderr)
+        if _speaks():
+            print("spherico: stopped by SIGUSR1. `spherico resume` continues.", file=sys.stderr)
         return 3
     except KeyboardInterrupt:
         print(

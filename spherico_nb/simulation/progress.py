@@ -3,8 +3,9 @@
 # %% auto #0
 __all__ = ['WATCHED', 'is_watched', 'ProgressBar', 'progress_bar']
 
-# %% ../../nbs/simulation/21_progress.ipynb #c560adfb
+# %% ../../nbs/simulation/21_progress.ipynb #dcddd003
 import os
+import shutil
 import sys
 from collections import deque
 from collections.abc import Iterator
@@ -28,7 +29,7 @@ def is_watched() -> bool:
     request = sys.modules["IPython"].get_ipython().kernel.get_parent()
     return bool(request.get("content", {}).get("allow_stdin", True))
 
-# %% ../../nbs/simulation/21_progress.ipynb #0fb4cb37
+# %% ../../nbs/simulation/21_progress.ipynb #289bfc85
 class ProgressBar(event.Listener):
     """Shows `n` out of `total`, once `delay` seconds have passed or Numba starts to compile."""
 
@@ -62,7 +63,7 @@ class ProgressBar(event.Listener):
     def on_start(self, event: Any) -> None:
         self._compiling.append(monotonic())
         if not self._last_words.startswith("compiling"):
-            self._draw("compiling, which is needed only once")
+            self._draw("compiling, only this once")
 
     def on_end(self, event: Any) -> None:
         if len(self._compiling) == 1:
@@ -76,7 +77,8 @@ class ProgressBar(event.Listener):
             print(f"{count}: {words}", file=sys.stderr, flush=True)
             return
         if self._bar is None:
-            self._bar = tqdm(total=1, bar_format="{desc}")
+            columns, rows = shutil.get_terminal_size()  # tqdm hides if a terminal reports no size
+            self._bar = tqdm(total=1, bar_format="{desc}", ncols=columns - 1, nrows=rows)
         self._bar.n = min(self.n / self.total, 1) if self.total else 1
         self._bar.bar_format = f"{count} |{{bar:25}}| {words}"
         self._bar.refresh()
