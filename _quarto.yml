@@ -25,6 +25,12 @@ website:
         contents: nbs/gravity/*
       - section: "3. The quantum field"
         contents: nbs/quantum/*
+      - section: Formulations
+        contents: nbs/formulations/*
+      - section: Schemes
+        contents: nbs/schemes/*
+      - section: Kernels
+        contents: nbs/kernels/*
       - section: Inputs
         contents: nbs/inputs/*
       - section: Storage

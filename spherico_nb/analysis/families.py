@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Vary', 'RUNNING', 'Family']
 
-# %% ../../nbs/analysis/05_families.ipynb #253db116
+# %% ../../nbs/analysis/05_families.ipynb #500e1c19
 import json
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
@@ -13,17 +13,30 @@ from pathlib import Path
 from typing import Any
 
 from .trials import Trial, read_trial, run_trial, write_trial
-from ..inputs.parameters import Parameters, check_name, make_pulse, parse_parameters
+from spherico_nb.inputs.parameters import (
+    DECLARED,
+    NEWER,
+    Parameters,
+    check_name,
+    make_pulse,
+    parse_parameters,
+)
 from ..inputs.values import ParameterError
 from ..numerics.team import Team
-from ..simulation.checks import prepare
+from ..schemes.table import SCHEMES
+from ..simulation.refusals import prepare
 from ..storage.files import read_hdf5, write_hdf5, writer_lock
 from ..storage.folder import check_vacant
 
 Vary = str | Callable[[float], Mapping[str, Any]]
 RUNNING = ("out", "overwrite", "threads", "progress")
 
-# %% ../../nbs/analysis/05_families.ipynb #578a3e3d
+# %% ../../nbs/analysis/05_families.ipynb #690adf16
+def _as_first_released(p: Parameters) -> dict[str, Any]:
+    """Leave out newer parameters that have their defaults, so that stored searches still match."""
+    return {name: x for name, x in p.items() if name not in NEWER or x != DECLARED[name].default}
+
+
 class Family:
     """The members between two ends. `vary` is a parameter's name, or maps a number to parameters."""
 
@@ -45,7 +58,7 @@ class Family:
         )
         self.given = {
             "scheme": scheme,
-            "adaptive": scheme == "high_order" and not given.get("infalling"),
+            "adaptive": SCHEMES[scheme].adapts and not given.get("infalling"),
         } | given
 
         finer = max(map(self.parameters, ends), key=lambda p: p.cells)
@@ -68,7 +81,7 @@ class Family:
         return replace(p, output_every=None, output_times=())
 
     def _open(self, folder: Path, ends: tuple[float, float], overwrite: bool) -> None:
-        members = [dict(self.parameters(end)) for end in ends]
+        members = [_as_first_released(self.parameters(end)) for end in ends]
         fingerprint = sha256(json.dumps(members).encode()).hexdigest()
         if (folder / "search.h5").exists() and not overwrite:
             with read_hdf5(folder / "search.h5") as file:

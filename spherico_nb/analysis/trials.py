@@ -3,24 +3,23 @@
 # %% auto #0
 __all__ = ['SPREAD', 'STALLED', 'Trial', 'run_trial', 'write_trial', 'read_trial']
 
-# %% ../../nbs/analysis/03_trials.ipynb #cd4614e6
+# %% ../../nbs/analysis/03_trials.ipynb #885e9e5e
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ..gravity.diagnostics import find_horizon
-from ..gravity.variables import ROW, Variables
+from ..gravity.slice import Slice
 from ..inputs.parameters import Parameters
 from ..numerics.jit import Array
 from ..numerics.team import Team
-from ..simulation.checks import refusing_trapped_pulses
 from ..simulation.evolution import Evolution
 from ..simulation.refinement import sharpness
 from ..storage.files import read_hdf5, write_hdf5
 from ..storage.results import HISTORY
 
-# %% ../../nbs/analysis/03_trials.ipynb #8df0a428
+# %% ../../nbs/analysis/03_trials.ipynb #31a81e84
 SPREAD = 6
 STALLED = 0.01
 
@@ -46,7 +45,7 @@ class Trial(NamedTuple):
         return float(c - b * b / (4 * a))
 
 
-def _last_crest(r: Array, u: Variables) -> float:
+def _last_crest(r: Array, u: Slice) -> float:
     """The V of the outermost maximum of the initial energy per unit radius."""
     energy = (r * u.Psi) ** 2
     crests = (
@@ -58,7 +57,7 @@ def _last_crest(r: Array, u: Variables) -> float:
 
 
 def _fate(evolution: Evolution) -> tuple[str, str, float]:
-    now, u = evolution.progress, Variables(*evolution.values)
+    now, u = evolution.progress, evolution.slice
     crest, peak = _last_crest(evolution.grid.r, u), sharpness(u, evolution.p.coupling)
     while not evolution.finished:
         if breakdown := evolution.advance():
@@ -67,26 +66,25 @@ def _fate(evolution: Evolution) -> tuple[str, str, float]:
                 f"at t = {now.t:.6g}, r = {breakdown.r:.3g}, {breakdown.symptom}",
                 0.0,
             )
-        r, u = evolution.grid.r / evolution.zoom, Variables(*evolution.values)
+        r, u = evolution.grid.r, evolution.slice
         if now.horizon is not None:
             horizon = find_horizon(r, u)
             if horizon is None or horizon.radius < r[4]:
                 return "undecided", f"the trapped surface at t = {now.t:.6g} is not resolved", 0.0
             return "collapsed", f"a horizon formed at t = {now.t:.6g}", horizon.mass
         if 0 < u.alpha.min() < STALLED:
-            evolution.values[ROW.alpha] **= 0.5
-            evolution.values[ROW.D_alpha] *= 0.5
+            evolution.scheme.formulation.revive_lapse(evolution.spacetime.values)
+            evolution.look()
         current = sharpness(u, evolution.p.coupling)
         peak = max(peak, current)
-        if current * SPREAD <= peak and u.alpha[0] > 0.5 and evolution.values[ROW.V, 0] >= crest:
+        if current * SPREAD <= peak and u.alpha[0] > 0.5 and u.V[0] >= crest:
             return "dispersed", f"the field had spread out by t = {now.t:.6g}", 0.0
     return "undecided", f"nothing was settled by t_max = {evolution.p.t_max:g}", 0.0
 
 
 def run_trial(value: float, p: Parameters) -> Trial:
     """Evolve the member `value`, whose parameters are `p`, until its fate is known."""
-    with refusing_trapped_pulses():
-        evolution = Evolution(p, Team(threads=1))
+    evolution = Evolution(p, Team(threads=1))
     outcome, reason, mass = _fate(evolution)
     return Trial(
         value, outcome, reason, mass, dict(zip(HISTORY, evolution.take_history(), strict=True))

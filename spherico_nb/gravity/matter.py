@@ -3,28 +3,30 @@
 # %% auto #0
 __all__ = ['wave_coefficients', 'scalar_rates', 'Bilinears', 'stress', 'total_stress']
 
-# %% ../../nbs/gravity/03_matter.ipynb #08971f06
+# %% ../../nbs/gravity/03_matter.ipynb #871c4199
 from typing import NamedTuple
 
-from .variables import D_A, Stress, Variables
+from .slice import Slice, Stress
 from ..numerics.jit import Value, equation
 
-# %% ../../nbs/gravity/03_matter.ipynb #4337fd49
+# %% ../../nbs/gravity/03_matter.ipynb #40d79edc
 @equation
-def wave_coefficients(u: Variables) -> tuple[Value, Value, Value, Value]:
+def wave_coefficients(s: Slice) -> tuple[Value, Value, Value, Value]:
     """a, c, and their logarithmic slopes D_a and D_c."""
-    speed = u.alpha / u.A**0.5
-    D_speed = u.D_alpha - 0.5 * D_A(u)
-    return speed / u.B, speed * u.B, D_speed - u.D_B, D_speed + u.D_B
+    speed = s.alpha / s.A**0.5
+    D_speed = s.D_alpha - 0.5 * s.D_A
+    return speed / s.B, speed * s.B, D_speed - s.D_B, D_speed + s.D_B
 
 
 @equation
-def scalar_rates(u: Variables, du: Variables, over_r: Variables) -> tuple[Value, Value, Value]:
-    """The rates of Phi, Pi and Psi, from the variables, their slopes and their quotients by r."""
-    a, c, D_a, D_c = wave_coefficients(u)
-    return a * u.Pi, c * (du.Psi + 2 * over_r.Psi + D_c * u.Psi), a * (du.Pi + D_a * u.Pi)
+def scalar_rates(
+    s: Slice, d_Pi: Value, d_Psi: Value, Psi_over_r: Value
+) -> tuple[Value, Value, Value]:
+    """The rates of Phi, Pi and Psi, given the slopes of the last two."""
+    a, c, D_a, D_c = wave_coefficients(s)
+    return a * s.Pi, c * (d_Psi + 2 * Psi_over_r + D_c * s.Psi), a * (d_Pi + D_a * s.Pi)
 
-# %% ../../nbs/gravity/03_matter.ipynb #9a804c40
+# %% ../../nbs/gravity/03_matter.ipynb #f002af42
 class Bilinears(NamedTuple):
     """The squares of a field that its stress depends on."""
 
@@ -51,7 +53,7 @@ def stress(squares: Bilinears, A: Value, B: Value) -> Stress:
 
 
 @equation
-def total_stress(u: Variables, extra: Stress) -> Stress:
+def total_stress(s: Slice, extra: Stress) -> Stress:
     """The stress of the classical field, plus an `extra` source."""
-    own = stress(Bilinears(u.Pi * u.Pi, u.Psi * u.Psi, u.Pi * u.Psi, 0.0, 0.0), u.A, u.B)
+    own = stress(Bilinears(s.Pi * s.Pi, s.Psi * s.Psi, s.Pi * s.Psi, 0.0, 0.0), s.A, s.B)
     return Stress(own.rho + extra.rho, own.j + extra.j, own.S_A + extra.S_A, own.S_B + extra.S_B)

@@ -3,21 +3,21 @@
 # %% auto #0
 __all__ = ['null_rates', 'null_stress']
 
-# %% ../../nbs/gravity/04_null.ipynb #0c9a6599
-from .variables import Stress, Variables
+# %% ../../nbs/gravity/04_null.ipynb #53cdec1e
+from .slice import Slice, Stress
 from ..numerics.jit import Value, equation
 
-# %% ../../nbs/gravity/04_null.ipynb #d10b325f
+# %% ../../nbs/gravity/04_null.ipynb #9db79fc4
 @equation
-def null_rates(u: Variables, du: Variables) -> tuple[Value, Value, Value, Value]:
-    """The rates of f, g, U and V."""
-    squeeze = u.alpha * (u.K - 2 * u.K_B)
-    speed = u.alpha / u.A**0.5
+def null_rates(s: Slice, d_f: Value, d_g: Value) -> tuple[Value, Value, Value, Value]:
+    """The rates of f, g, U and V, given the slopes of the first two."""
+    squeeze = s.alpha * (s.K - 2 * s.K_B)
+    speed = s.alpha / s.A**0.5
     return (
-        squeeze * u.f - speed * (du.f + u.D_alpha * u.f),
-        squeeze * u.g + speed * (du.g + u.D_alpha * u.g),
-        u.alpha * u.f,
-        u.alpha * u.g,
+        squeeze * s.f - speed * (d_f + s.D_alpha * s.f),
+        squeeze * s.g + speed * (d_g + s.D_alpha * s.g),
+        s.alpha * s.f,
+        s.alpha * s.g,
     )
 
 # %% ../../nbs/gravity/04_null.ipynb #10dbd651

@@ -2,15 +2,15 @@
 
 # %% auto #0
 __all__ = ['t', 'r', 'theta', 'phi', 'COORDINATES', 'alpha', 'A', 'B', 'Phi', 'Pi', 'Psi', 'K', 'K_B', 'D_A', 'D_B', 'D_alpha',
-           'METRIC', 'DEFINITIONS', 'christoffel', 'einstein_tensor', 'box', 'first_order', 'symbolic_state', 'exact',
+           'METRIC', 'DEFINITIONS', 'christoffel', 'einstein_tensor', 'box', 'first_order', 'symbolic_slice', 'exact',
            'vanishes']
 
-# %% ../../nbs/gravity/02_symbolic.ipynb #a2d8a2ab
+# %% ../../nbs/gravity/02_symbolic.ipynb #cca31283
 from functools import cache
 
 import sympy
 
-from .variables import Variables
+from .slice import Slice
 from ..numerics.jit import Value
 
 t, r, theta, phi = COORDINATES = sympy.symbols("t r theta phi", positive=True)
@@ -59,11 +59,10 @@ def box(field: Value, g: Value = METRIC) -> Value:
         for a in range(4)
     )
 
-# %% ../../nbs/gravity/02_symbolic.ipynb #ddc1f360
+# %% ../../nbs/gravity/02_symbolic.ipynb #1439be0e
 DEFINITIONS = {
     (A, t): -2 * alpha * A * (K - 2 * K_B),
     (B, t): -2 * alpha * B * K_B,
-    (alpha, t): -2 * alpha * K,
     (Phi, t): alpha * Pi / (sympy.sqrt(A) * B),
     (A, r): A * D_A,
     (B, r): B * D_B,
@@ -72,26 +71,25 @@ DEFINITIONS = {
 }
 
 
-def first_order(expression: Value) -> Value:
-    """Rewrite derivatives of the metric and of Phi in the first-order variables."""
+def first_order(expression: Value, lapse_rate: Value = None) -> Value:
+    """Rewrite derivatives of the metric and of Phi in the quantities of a slice."""
+    rules = DEFINITIONS if lapse_rate is None else DEFINITIONS | {(alpha, t): lapse_rate}
     replacements = {}
     for derivative in expression.atoms(sympy.Derivative):
         first, *others = sorted(derivative.variables, key=COORDINATES.index)
-        if (derivative.expr, first) in DEFINITIONS:
-            value = DEFINITIONS[derivative.expr, first]
-            replacements[derivative] = first_order(value.diff(*others)) if others else value
+        if (derivative.expr, first) in rules:
+            value = rules[derivative.expr, first]
+            replacements[derivative] = (
+                first_order(value.diff(*others), lapse_rate) if others else value
+            )
     return expression.xreplace(replacements)
 
 
-def symbolic_state() -> tuple[Variables, Variables, Variables]:
-    """The variables with Theta = Z_r = 0, their slopes, and their quotients by r."""
-    lam, zero = (1 - A / B) / r, sympy.Integer(0)
-    U_tilde = D_A - 2 * D_B - 4 * B * lam / A
-    extras = (sympy.Function(name)(t, r) for name in ("f", "g", "U", "V", "tau"))
-    u = Variables(
-        Phi, Pi, Psi, A, B, D_B, U_tilde, K, K_B, lam, alpha, D_alpha, zero, zero, *extras
-    )
-    return u, Variables(*(first_order(x.diff(r)) for x in u)), Variables(*(x / r for x in u))
+def symbolic_slice() -> Slice:
+    """A slice of unknown functions, with no shift."""
+    known = {str(x.func): x for x in (Phi, Pi, Psi, A, B, D_A, D_B, K, K_B, alpha, D_alpha)}
+    clocks = {name: sympy.Function(name)(t, r) for name in ("f", "g", "U", "V", "proper_time")}
+    return Slice(**known, **clocks, lam=(1 - A / B) / r, beta=0, d_beta=0)
 
 
 def exact(expression: Value) -> Value:

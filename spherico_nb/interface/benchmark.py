@@ -5,7 +5,7 @@ __all__ = ['HOLE', 'FLAGSHIP', 'BARE', 'CHILD', 'LARGE', 'LATENCY', 'BANDWIDTH',
            'mode_rates', 'rates_table', 'whole_run', 'runs_table', 'start_up_table', 'time_second_core', 'gains_table',
            'projection_table', 'plot_error_against_time', 'main']
 
-# %% ../../nbs/interface/05_benchmark.ipynb #0d69d2b7
+# %% ../../nbs/interface/05_benchmark.ipynb #06fa4869
 import argparse
 import json
 import shutil
@@ -21,20 +21,18 @@ from typing import Any
 
 import numpy as np
 
-from ..gravity.kernel import plain_rates
-from ..gravity.variables import Variables
-from ..inputs.parameters import parse_parameters
+from ..formulations.formulation import plain_rates
 from ..numerics.jit import Array, kernel
 from ..numerics.machine import available_cores
 from ..numerics.team import Team, deal_by_cost
-from ..quantum.correlators import equal_time_correlator
-from ..quantum.field import block_costs, first_groups
-from ..quantum.mode_equation import background, field_count, plain_mode_rates
-from ..simulation.checks import estimate_cost, prepare
-from ..simulation.defaults import make_grid, with_defaults
+from ..quantum.states import FlatState
+from ..schemes.table import complete, scheme_of
+from ..simulation.cost import estimate_cost
 from ..simulation.driver import simulate
 from ..simulation.evolution import Evolution
+from ..simulation.field import block_costs, first_groups
 from ..simulation.health import ResolutionWarning
+from ..simulation.refusals import prepare
 
 HOLE: dict[str, Any] = {"amplitude": 1.25, "coupling": 1}
 FLAGSHIP = HOLE | {"n_k": 30, "l_max": 90}
@@ -63,7 +61,7 @@ def machine_rates(team: Team, size: int = 2000) -> tuple[float, float]:
     triad = 8 * arrays.size / best_time(lambda: team.map(lambda part: _triad(*part), arrays))
     return 2 * size**3 / best_time(lambda: matrix @ matrix), triad
 
-# %% ../../nbs/interface/05_benchmark.ipynb #e9f1c346
+# %% ../../nbs/interface/05_benchmark.ipynb #447f99e3
 def _started(team: Team, **parameters: Any) -> Evolution:
     evolution = Evolution(prepare({"output_every": 8} | parameters, team), team)
     evolution.advance()  # past the RK4 start
@@ -74,14 +72,16 @@ def _stage_rate(evolution: Evolution, repeats: int) -> float:
     before = evolution.progress.step
     seconds = best_time(evolution.advance, repeats)
     steps = (evolution.progress.step - before) / (repeats + 1)
-    return steps * (4 if evolution.grid.staggered else 1) / seconds
+    return steps * evolution.clock.stages / seconds
 
 
 def classical_rates(scheme: str) -> tuple[float, float]:
     """Point evaluations a second on one core: ours, and NumPy's."""
     run = _started(Team(1), **HOLE, scheme=scheme)
+    ours, values, c = run.scheme, run.spacetime.values, run.spacetime.constants
+    extra = run.system.extra(run.slice)
     plain = best_time(
-        lambda: plain_rates(run.geometry.state, 0.0, run.grid, run.constants, run.no_source)
+        lambda: plain_rates(ours.formulation, ours.rates_at, values, 0.0, run.grid, c, extra)
     )
     return len(run.grid.r) * _stage_rate(run, 30), len(run.grid.r) / plain
 
@@ -92,17 +92,16 @@ def mode_rates(team: Team, **parameters: Any) -> dict[str, float]:
     field, points = run.field, len(run.grid.r)
     assert field
     columns = sum(len(field.columns(block, 0)) for block in range(len(field.owned)))
-    y = np.ones((2 * run.p.n_k, field_count(run.grid), points))
-    rows = np.array(background(Variables(*run.geometry.state)))
-    plain = best_time(lambda: plain_mode_rates(y, rows, run.grid, 10, 1.0, 0.02))
+    y = np.ones((2 * run.p.n_k, field.layout.fields, points))
+    rows = field.layout.rows(run.slice)
+    plain = best_time(lambda: field.layout.rates(y, rows, 10, 1.0, 0.02))
     flops = columns * len(run.grid.output_r) ** 2  # half of a general product
     X = y[:, 0].copy()
     return {
         "plain_correlator": X.size * points / best_time(lambda: np.einsum("ni,nj->ij", X, X), 2),
         "ours": columns / 2 * points * _stage_rate(run, 5),
         "numpy": run.p.n_k * points / plain,
-        "correlator": flops
-        / best_time(lambda: equal_time_correlator(field, "phi", run.values[0]), 2),
+        "correlator": flops / best_time(lambda: field.correlator("phi", run.slice), 2),
     }
 
 
@@ -247,16 +246,18 @@ def gains_table(times: dict[str, Array]) -> list[str]:
         lines.append(f"| {name} | {two.min():.2f} | {two.mean():.2f} | {two.max():.2f} | {gains} |")
     return lines
 
-# %% ../../nbs/interface/05_benchmark.ipynb #5e9b37f1
+# %% ../../nbs/interface/05_benchmark.ipynb #efdbf8a7
 LARGE = HOLE | {"n_k": 300, "pv_mass": 10, "scheme": "high_order", "backreaction": True, "t_max": 8}
 LATENCY, BANDWIDTH = 2e-6, 1e10  # of one message: seconds, and bytes a second
 
 
 def projection_table(team: Team, ranks: int = 1000) -> list[str]:
     """The cost of a million modes on `ranks` cores, with no output."""
-    p = with_defaults(parse_parameters(LARGE))
-    grid = make_grid(p)
-    costs = block_costs(p.modes, first_groups(p.modes, grid))
+    p = complete(LARGE)
+    scheme = scheme_of(p)
+    grid = scheme.grid()
+    left_out = first_groups(p.modes, scheme.layout(grid), FlatState(p.modes, grid.r))
+    costs = block_costs(p.modes, left_out)
     heaviest = np.bincount(deal_by_cost(costs, ranks), costs).max()
 
     same_grid = LARGE | {name: p[name] for name in ("cells", "stretch", "cfl")}
@@ -267,7 +268,7 @@ def projection_table(team: Team, ranks: int = 1000) -> list[str]:
     per_cost = (1 / _stage_rate(sample, 5) - geometry) * team.threads
     per_cost /= costs[: sample.p.modes.blocks].sum()
 
-    message = sample.bilinears.nbytes
+    message = sample.system.present_bilinears().nbytes
     network = 2 * np.ceil(np.log2(ranks)) * (LATENCY + message / BANDWIDTH)  # up a tree, and down
     stages = 4 * p.t_max * grid.inv_dr[0] / p.cfl
     stage = heaviest * per_cost + geometry + network
@@ -279,7 +280,7 @@ def projection_table(team: Team, ranks: int = 1000) -> list[str]:
         "Its work over the mean": f"{heaviest * ranks / costs.sum():.2f}",
         "Geometry, ms a stage": f"{1e3 * geometry:.2f}",
         f"Sum of {message / 1e3:.0f} kB, ms a stage (assumed network)": f"{1e3 * network:.2f}",
-        "Memory a rank, GB": f"{estimate_cost(p, many).memory / ranks / 1e9:.2f}",
+        "Memory a rank, GB": f"{estimate_cost(scheme, many).memory / ranks / 1e9:.2f}",
         "Hours on one core": f"{stages * (costs.sum() * per_cost + geometry) / 3600:.0f}",
         f"Minutes on {ranks} ranks": f"{stages * stage / 60:.0f}",
     }

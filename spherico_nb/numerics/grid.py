@@ -20,7 +20,7 @@ from spherico_nb.numerics.stencils import (
     second_weights,
 )
 
-# %% ../../nbs/numerics/04_grid.ipynb #50ddcb58
+# %% ../../nbs/numerics/04_grid.ipynb #c5ccf50b
 class Grid(NamedTuple):
     """The points of a scheme and its operators. A tuple, so that kernels can take it."""
 
@@ -33,7 +33,8 @@ class Grid(NamedTuple):
     damping: Weights
     extrapolation: tuple[Weights, ...]  # each outer ghost from the last points
     origin: Array  # an even field at r = 0 from the first points
-    staggered: bool
+    staggered: bool  # no point lies at r = 0
+    one_sided: bool  # the dissipation of the last two points reads no ghost
 
     @property
     def ghosts(self) -> int:
@@ -50,6 +51,17 @@ class Grid(NamedTuple):
         """The radii at which results are given. They always start at r = 0."""
         return np.r_[0.0, self.r] if self.staggered else self.r
 
+    def shrunk(self, zoom: float) -> "Grid":
+        """The same grid with every radius divided by `zoom`."""
+        if zoom == 1:
+            return self
+        return self._replace(
+            r=self.r / zoom,
+            inv_dr=self.inv_dr * zoom,
+            bend=self.bend * zoom**2,
+            over_r_weights=self.over_r_weights * zoom,
+        )
+
     def pad(self, f: Value, parity: Value) -> Value:
         """Add ghosts: mirror images with sign `parity` inside, extrapolated values outside."""
         skip = 0 if self.staggered else 1
@@ -62,6 +74,12 @@ class Grid(NamedTuple):
         index = np.arange(len(self.r)) + self.ghosts
         return odd_stencil(padded.T, index, self.first).T * self.inv_dr
 
+    def second_derivative(self, padded: Value) -> Value:
+        """d2/dr2 at the real points."""
+        index = np.arange(len(self.r)) + self.ghosts
+        even = even_stencil(padded.T, index, self.second).T * self.inv_dr**2
+        return even + self.derivative(padded) * self.bend / self.inv_dr
+
     def over_r(self, padded: Value, weights: Array | None = None) -> Value:
         """f / r at the real points, or the three-point stencil with other `weights`."""
         below, centre, above = self.over_r_weights if weights is None else weights
@@ -71,8 +89,8 @@ class Grid(NamedTuple):
     def dissipation(self, padded: Value) -> Value:
         """The Kreiss-Oliger term at the real points, for sigma = 1."""
         index = np.arange(len(self.r)) + self.ghosts
-        if not self.staggered:
-            index[-2:] -= 2  # the paper shifts the stencil inwards there
+        if self.one_sided:
+            index[-2:] -= 2
         return -even_stencil(padded.T, index, self.damping).T * self.inv_dr
 
     def with_origin(self, f: Value, parity: Value) -> Value:
@@ -82,14 +100,14 @@ class Grid(NamedTuple):
         centre = (f[..., : len(self.origin)] @ self.origin)[..., None]
         return np.concatenate([centre * (np.asarray(parity) > 0), f], axis=-1)
 
-# %% ../../nbs/numerics/04_grid.ipynb #0c1969a7
+# %% ../../nbs/numerics/04_grid.ipynb #09fe1d16
 def _extrapolation(degree: int, ghosts: int) -> tuple[Weights, ...]:
     _, weights = lagrange(np.arange(-degree, 1.0), np.arange(1.0, ghosts + 1), degree + 1)
     return tuple(map(tuple, weights.tolist()))
 
 
 def uniform_grid(r_max: float, cells: int) -> Grid:
-    """The grid of `sbp2`: cells + 1 points from 0 to r_max."""
+    """The paper's grid: cells + 1 points from 0 to r_max."""
     h = r_max / cells
     return Grid(
         r=np.linspace(0, r_max, cells + 1),
@@ -102,11 +120,12 @@ def uniform_grid(r_max: float, cells: int) -> Grid:
         extrapolation=_extrapolation(1, ghosts=2),
         origin=np.ones(1),
         staggered=False,
+        one_sided=True,
     )
 
-# %% ../../nbs/numerics/04_grid.ipynb #e1c2cb0f
+# %% ../../nbs/numerics/04_grid.ipynb #9120fd61
 def stretched_grid(r_max: float, cells: int, stretch: float) -> Grid:
-    """The grid of `high_order`: `cells` points, the last at r_max."""
+    """A staggered grid of `cells` points, the last at r_max."""
     step = stretch / (cells - 0.5)
     angle = step * (np.arange(cells) + 0.5)
     scale = r_max / np.sinh(stretch)
@@ -124,6 +143,7 @@ def stretched_grid(r_max: float, cells: int, stretch: float) -> Grid:
         extrapolation=_extrapolation(3, ghosts=5),
         origin=lagrange(r[:5] ** 2, 0.0, 5)[1],
         staggered=True,
+        one_sided=False,
     )
 
 # %% ../../nbs/numerics/04_grid.ipynb #04d5c784

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['CHANGEABLE', 'SimulationError', 'Driver', 'simulate', 'resume']
 
-# %% ../../nbs/simulation/13_driver.ipynb #4269b0b7
+# %% ../../nbs/simulation/13_driver.ipynb #79cf87c2
 import signal
 import time
 import warnings
@@ -19,13 +19,14 @@ from ..inputs.input_files import PathName
 from ..inputs.parameters import Parameters, check_name, parse_parameters
 from ..inputs.values import ParameterError
 from ..numerics.team import Team, world
-from .checkpoints import find_checkpoint, restore, write_checkpoint
-from .checks import prepare, refusing_trapped_pulses, validate
 from .evolution import Evolution
-from .health import ROUGH, Breakdown, ResolutionWarning, likely_cause
+from .health import Breakdown, ResolutionWarning, likely_cause
 from .progress import progress_bar
+from .refusals import prepare, validate
 from .signals import deferred_signals
+from .snapshots import doubts, judge, snapshot_data
 from ..storage import folder as storage
+from ..storage.checkpoints import find_checkpoint, read_checkpoint, write_checkpoint
 from ..storage.files import writer_lock
 from ..storage.results import Run, Snapshot, memory_snapshot
 
@@ -35,7 +36,7 @@ class SimulationError(RuntimeError):
 
     run: Run
 
-# %% ../../nbs/simulation/13_driver.ipynb #bcfd3bd9
+# %% ../../nbs/simulation/13_driver.ipynb #f54c5dc8
 class Driver:
     """Carries an evolution to its end, saving to `folder` or to memory."""
 
@@ -57,7 +58,8 @@ class Driver:
     def _save(self) -> Breakdown | None:
         evolution, p, now = self.evolution, self.p, self.evolution.progress
         with np.errstate(all="ignore"):
-            data = evolution.snapshot()
+            data = snapshot_data(evolution)
+            judge(evolution)
         for name, array in data.items():
             if (lost := ~np.isfinite(array)).any():
                 return Breakdown(
@@ -65,11 +67,12 @@ class Driver:
                     f"{name.partition('/')[2]} is no longer finite",
                 )
         data["history"] = evolution.take_history()
-        modes = {f"modes/{kind}": evolution.modes(kind) for kind in p.save_modes}
+        field, s = evolution.field, evolution.slice
+        modes = {f"modes/{kind}": field.all_modes(kind, s) for kind in p.save_modes if field}
         if not self.folder:
             shape = (p.l_max + 1, p.modes.masses, p.n_k, len(data["r"]))
             data |= {name: np.reshape(list(blocks), shape) for name, blocks in modes.items()}
-        snap = memory_snapshot(now.t, now.step, data, p.scheme == "sbp2")
+        snap = memory_snapshot(now.t, now.step, data, evolution.scheme.published_horizon)
         if self.writes_to:
             storage.write_snapshot(self.writes_to, snap, data, modes, p)
             self._drop_outdated(now.step)
@@ -90,18 +93,13 @@ class Driver:
 
     def _write_checkpoint(self) -> None:
         if self.folder and self.evolution.progress.step > self.checkpoint_step:
-            self.checkpoint = write_checkpoint(
-                self.folder, self.evolution, self.team.rank == 0, self.checkpoint
-            )
+            state = self.evolution.checkpoint()
+            if self.writes_to:
+                blocks = self.p.modes.blocks
+                self.checkpoint = write_checkpoint(self.writes_to, state, blocks, self.checkpoint)
+            else:
+                deque(state.blocks, maxlen=0)
             self.checkpoint_step = self.evolution.progress.step
-
-    def _doubts(self) -> list[str]:
-        return [
-            f"The run is under-resolved: at t = {t:.3g}, r = {r:.3g}, {value:.1g} of the {subject} was at the "
-            f"scale of the grid. Raise cells above {self.p.cells}, or see estimate_error."
-            for subject, (value, t, r) in self.evolution.progress.roughest.items()
-            if value > ROUGH[self.p.scheme] and not self.p.noise
-        ]
 
     def _loop(self, signals: list[int]) -> tuple[str, str]:
         evolution, p = self.evolution, self.p
@@ -138,7 +136,9 @@ class Driver:
                         f"Stopped by {max(causes)} at t = {now.t:.4g}. Call resume to continue.",
                     )
         if breakdown:
-            cause = likely_cause(p, breakdown.r, now.horizon, p.r_max / evolution.zoom)
+            cause = likely_cause(
+                evolution.scheme, evolution.grid, evolution.slice, breakdown.r, now.horizon
+            )
             return (
                 "failed",
                 f"The run broke down at t = {now.t:.4g}, r = {breakdown.r:.3g}: {breakdown.symptom}. {cause}",
@@ -166,8 +166,8 @@ class Driver:
                             self.writes_to, "failed", f"{type(error).__name__}: {error}"
                         )
                 raise
-            doubts = self._doubts() if status != "failed" else []
-            message = " ".join([message, *doubts]).strip()
+            found = doubts(self.evolution) if status != "failed" else []
+            message = " ".join([message, *found]).strip()
             if self.writes_to:
                 storage.write_status(self.writes_to, status, message)
             lock.close()
@@ -180,11 +180,11 @@ class Driver:
             failure = SimulationError(message)
             failure.run = run
             raise failure
-        for doubt in doubts if self.team.rank == 0 else []:
+        for doubt in found if self.team.rank == 0 else []:
             warnings.warn(doubt, ResolutionWarning, stacklevel=3)
         return run
 
-# %% ../../nbs/simulation/13_driver.ipynb #aa127937
+# %% ../../nbs/simulation/13_driver.ipynb #1b038e23
 def simulate(**parameters: Any) -> Run:
     """Run a collapse. The keywords are those of `Parameters`.
 
@@ -197,13 +197,10 @@ def simulate(**parameters: Any) -> Run:
         folder = Path(p.out).absolute() if p.out else None
         if folder and team.rank == 0:
             storage.check_vacant(folder, p.overwrite)
-        if p.damping and team.rank == 0:
-            warnings.warn(
-                "The published constraint damping is unstable: expect the run to fail.",
-                stacklevel=2,
-            )
-        with refusing_trapped_pulses():
-            evolution = Evolution(p, team)
+        evolution = Evolution(p, team)
+        for applies, caution in evolution.scheme.cautions():
+            if applies and team.rank == 0:
+                warnings.warn(caution, stacklevel=2)
         if folder and team.rank == 0:
             lock.enter_context(storage.new_folder(folder, p))
         team.gather(None)  # an old stop file is gone before any rank looks for one
@@ -255,10 +252,10 @@ def resume(folder: PathName, **changes: Any) -> Run:
                 f"t_max = {p.t_max:g} is before t = {reached:g}, which the run has already saved."
             )
         validate(replace(p, out=str(path)), team, done=reached / max(p.t_max, 1e-300))
-        with refusing_trapped_pulses():
-            evolution = Evolution(p, team)
+        evolution = Evolution(p, team)
         if checkpoint:
-            restore(checkpoint, evolution)
+            with read_checkpoint(checkpoint) as saved:
+                evolution.restore(saved)
         if team.rank == 0:
             storage.remove(path / "stop")
             storage.write_status(path, "running")

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Reader', 'CENTRAL', 'HISTORY', 'QUANTUM_STRESS', 'NULL_STRESS', 'Snapshot', 'memory_snapshot', 'Run']
 
-# %% ../../nbs/storage/02_results.ipynb #55135366
+# %% ../../nbs/storage/02_results.ipynb #05afd49f
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -14,7 +14,7 @@ import numpy as np
 
 from ..gravity.diagnostics import Horizon, find_horizon
 from ..gravity.null import null_stress
-from ..gravity.variables import NAMES, Stress, Variables
+from ..gravity.slice import Slice, Stress
 from ..inputs.parameters import Parameters
 from ..inputs.values import nearest
 from ..numerics.jit import Array, Value
@@ -22,7 +22,7 @@ from ..numerics.stencils import interpolate
 
 Reader = Callable[[str, Any], Value]  # a dataset's name and an index into it
 
-# %% ../../nbs/storage/02_results.ipynb #58e4f1be
+# %% ../../nbs/storage/02_results.ipynb #0e0f7d79
 CENTRAL = ("proper_time", "Phi", "Pi", "alpha", "A", "B", "K", "K_B")
 HISTORY = ("t", *CENTRAL, "ricci")
 QUANTUM_STRESS = ("rho_q", "j_q", "S_A_q", "S_B_q")
@@ -87,7 +87,7 @@ class Snapshot(Mapping[str, Array]):
     def horizon(self) -> Horizon | None:
         """The apparent horizon, with its `radius`, `area` and `mass`, or None."""
         needed = {name: self[name] for name in ("A", "B", "D_B", "K_B")}
-        return find_horizon(self.r, Variables(*map(needed.get, NAMES)), self._published)
+        return find_horizon(self.r, Slice(**needed), self._published)
 
     def _saved(self, group: str, kind: str, parameter: str, index: Any = ()) -> Value:
         if kind not in (kinds := self.stored(group)):

@@ -3,16 +3,16 @@
 # %% auto #0
 __all__ = ['CORRELATORS', 'MODES', 'REAL_POINTS', 'load_spherico_jl']
 
-# %% ../../nbs/storage/03_spherico_jl.ipynb #0380f784
+# %% ../../nbs/storage/03_spherico_jl.ipynb #85e3dd33
 import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..formulations.variables import NAMES, Variables, as_slice
 from ..gravity.diagnostics import misner_sharp_mass
 from ..gravity.matter import Bilinears, stress, wave_coefficients
-from ..gravity.variables import NAMES, Variables
 from ..inputs.parameters import DECLARED, Parameters
 from ..numerics.jit import Array, Value
 from .files import StorageError, read_hdf5
@@ -65,7 +65,7 @@ class _Step:
 
     def _fields(self) -> dict[str, Value]:
         values = _dataset(self.data, "v").real[:, REAL_POINTS]
-        u = Variables._make([*values, np.nan])
+        u = as_slice(Variables._make([*values, np.nan]))
         fields = dict(zip(NAMES, values, strict=False)) | {
             "misner_sharp_mass": misner_sharp_mass(self.r, u)
         }
