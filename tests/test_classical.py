@@ -112,6 +112,20 @@ def test_a_weak_pulse_follows_the_flat_solution(scheme, tolerance, infalling):
     assert np.allclose(history["proper_time"], t)
 
 
+@pytest.mark.parametrize("scheme, tolerance", [("sbp2", 1e-3), ("high_order", 1e-7)])
+def test_probes_record_the_flat_solution_until_the_boundary_passes(scheme, tolerance, tmp_path):
+    setting = {"amplitude": 0.5, "coupling": 0, "r_max": 12, "infalling": True, "scheme": scheme}
+    sp.simulate(**setting, t_max=2, probes=[2, 9], out=tmp_path)
+    run = sp.resume(tmp_path, t_max=5)
+    t, Phi = run.probe(2)
+    exact = sum((2 + x) * np.exp(-((2 + x) ** 2)) for x in (t, -t)) / 4
+    assert np.abs(Phi - exact).max() < tolerance
+    assert t[0] == 0 and t[-1] == run.times[-1] and np.diff(t).max() <= 1 / 8
+    assert 2.8 < run.probe(9)[0][-1] <= 3
+    with pytest.raises(KeyError, match="no probe at R = 3"):
+        run.probe(3)
+
+
 @pytest.mark.parametrize("radius", ["areal", "isotropic"])
 def test_high_order_lets_a_pulse_leave_and_stays_stable(radius):
     run = sp.simulate(

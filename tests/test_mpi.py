@@ -133,7 +133,7 @@ def test_a_failing_rank_ends_the_job_with_its_message():
     job = script(
         2,
         "from mpi4py import MPI\n"
-        "from spherico_nb.quantum.field import QuantumField\n"
+        "from spherico_nb.simulation.field import QuantumField\n"
         "if MPI.COMM_WORLD.rank: QuantumField.advance = lambda *arguments: 1 / 0\n"
         f"sp.simulate(**{SMALL}, n_k=2)",
     )

@@ -6,7 +6,7 @@ import pytest
 from helpers import HOLE
 
 import spherico_nb as sp
-from spherico_nb.gravity.variables import NAMES
+from spherico_nb.formulations.variables import NAMES
 
 KINDS = ["dt_phi", "dr_phi", "phi", "pi", "psi"]
 

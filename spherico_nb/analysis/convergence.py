@@ -21,13 +21,13 @@ from ..simulation.driver import simulate
 from ..simulation.health import ResolutionWarning
 from ..storage.results import Run, Snapshot
 
-# %% ../../nbs/analysis/01_convergence.ipynb #6d86aa4d
+# %% ../../nbs/analysis/01_convergence.ipynb #3fdfdcfc
 def _on_radii(snap: Snapshot, r: Array) -> Snapshot:
     def read(name: str, index: Any) -> Value:
         data = snap.read(name, index)
         if name.startswith("correlators/"):
             data = interpolate(snap.r, data, r).T
-        return data if name == "history" else interpolate(snap.r, data, r)
+        return data if name in ("history", "probes") else interpolate(snap.r, data, r)
 
     moved = Snapshot(snap.t, snap.step, snap.contents, read, published=False)
     moved.horizon = snap.horizon  # found on its own grid

@@ -19,7 +19,7 @@ from ..simulation.refinement import sharpness
 from ..storage.files import read_hdf5, write_hdf5
 from ..storage.results import HISTORY
 
-# %% ../../nbs/analysis/03_trials.ipynb #31a81e84
+# %% ../../nbs/analysis/03_trials.ipynb #adaf7efd
 SPREAD = 6
 STALLED = 0.01
 
@@ -87,7 +87,11 @@ def run_trial(value: float, p: Parameters) -> Trial:
     evolution = Evolution(p, Team(threads=1))
     outcome, reason, mass = _fate(evolution)
     return Trial(
-        value, outcome, reason, mass, dict(zip(HISTORY, evolution.take_history(), strict=True))
+        value,
+        outcome,
+        reason,
+        mass,
+        dict(zip(HISTORY, evolution.unsaved()["history"], strict=True)),
     )
 
 

@@ -71,7 +71,7 @@ class Constants(NamedTuple):
     infall: Value = 0.0  # the grid shrinks by the factor 1 - infall t
     slicing: Slicing = SLICINGS["1+log"]
 
-# %% ../../nbs/formulations/01_formulation.ipynb #f32fdeab
+# %% ../../nbs/formulations/01_formulation.ipynb #89de54bb
 def plain_rates(
     formulation: Formulation,
     rates_at: Callable[..., Value],
@@ -84,7 +84,7 @@ def plain_rates(
     """The rates at the real points, in NumPy."""
     grid = first_grid.shrunk(1 / (1 - c.infall * t))
     inputs: list[Value] = [*formulation.differentiate(grid, values), Stress(*extra)]
-    rates = np.array(rates_at(*inputs, c, grid.r[-1], False))
+    rates = np.array(rates_at(*inputs, c, grid.r, False))
     last = (record._make(row[-1] for row in record) for record in inputs)
     rates[:, -1] = rates_at(*last, c, grid.r[-1], True)
     rates += c.dissipation * grid.dissipation(formulation.pad(grid, values))

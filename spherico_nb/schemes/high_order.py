@@ -21,7 +21,7 @@ from .clocks import Elastic
 from .scheme import Findings
 from .without_shift import WithoutShift
 
-# %% ../../nbs/schemes/05_high_order.ipynb #e03a5d6d
+# %% ../../nbs/schemes/05_high_order.ipynb #67e33c04
 CELLS_PER_WIDTH = {"modes": 28, "classical": 96, "adaptive": 56}
 WIDEST_CELL = 1.2  # times 1 / k_max
 LONGEST_STEP = 3.0
@@ -61,6 +61,7 @@ class HighOrder(WithoutShift):
 
     def conflicts(self) -> Findings:
         p = self.p
+        yield from super().conflicts()
         yield p.stretch > p.cells / 4, f"stretch = {p.stretch} is too strong for {p.cells} cells."
 
     def pace(self, grid: Grid, s: Slice) -> float:

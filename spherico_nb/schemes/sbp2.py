@@ -21,7 +21,7 @@ from .clocks import Ladder
 from .scheme import Findings
 from .without_shift import WithoutShift
 
-# %% ../../nbs/schemes/04_sbp2.ipynb #b973932f
+# %% ../../nbs/schemes/04_sbp2.ipynb #d171a47d
 class Sbp2(WithoutShift):
     """The scheme of the paper."""
 
@@ -54,7 +54,11 @@ class Sbp2(WithoutShift):
 
     def conflicts(self) -> Findings:
         p = self.p
-        yield p.stretch, "stretch needs scheme='high_order'; the grid of sbp2 is uniform."
+        yield from super().conflicts()
+        yield (
+            p.stretch,
+            "stretch needs scheme='high_order' or 'puncture'; the grid of sbp2 is uniform.",
+        )
         yield (
             p.n_k and p.l_max > self._largest_l(),
             f"l_max = {p.l_max} is beyond sbp2, whose rescaled modes leave the range of a double "

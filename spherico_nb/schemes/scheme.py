@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Findings', 'Scheme']
 
-# %% ../../nbs/schemes/02_scheme.ipynb #9a8faff6
+# %% ../../nbs/schemes/02_scheme.ipynb #ab6e3de3
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -44,7 +44,7 @@ class Scheme(ABC):
     lowest_lapse: ClassVar[float] = -math.inf  # below it a run has broken down
     published_horizon: ClassVar[bool] = False  # found as SpheriCo.jl finds it
     adapts: ClassVar[bool] = False  # whether its grid can follow a solution inwards
-    chunk_stages: ClassVar[int] = 32  # between two looks at the slice
+    chunk_stages: int = 32  # between two looks at the slice
 
     def __init__(self, p: Parameters) -> None:
         self.p = p

@@ -9,11 +9,17 @@ from ..gravity.slice import Slice
 from ..numerics.grid import Grid
 from .scheme import Findings, Scheme
 
-# %% ../../nbs/schemes/03_without_shift.ipynb #5872800d
+# %% ../../nbs/schemes/03_without_shift.ipynb #73e0dd31
 class WithoutShift(Scheme):
     """What the schemes of the paper's formulation share."""
 
     formulation, slicings, lowest_lapse = FIRST_ORDER, ("1+log",), -1e-3
+
+    def conflicts(self) -> Findings:
+        yield (
+            self.p.eta,
+            f"eta damps the shift, and {self.p.scheme} has none. Use scheme='puncture'.",
+        )
 
     def cautions(self) -> Findings:
         yield (

@@ -36,7 +36,7 @@ class SimulationError(RuntimeError):
 
     run: Run
 
-# %% ../../nbs/simulation/13_driver.ipynb #f54c5dc8
+# %% ../../nbs/simulation/13_driver.ipynb #07e76668
 class Driver:
     """Carries an evolution to its end, saving to `folder` or to memory."""
 
@@ -66,7 +66,7 @@ class Driver:
                     data["r"][np.nonzero(lost)[-1][0]],
                     f"{name.partition('/')[2]} is no longer finite",
                 )
-        data["history"] = evolution.take_history()
+        data |= evolution.take_series()
         field, s = evolution.field, evolution.slice
         modes = {f"modes/{kind}": field.all_modes(kind, s) for kind in p.save_modes if field}
         if not self.folder:
@@ -106,7 +106,7 @@ class Driver:
         now, last_checkpoint = evolution.progress, time.monotonic()
         breakdown = (
             self._save()
-            if self.saved_step < 0 or (evolution.finished and evolution.history[0].size)
+            if self.saved_step < 0 or (evolution.finished and evolution.unsaved()["history"].size)
             else None
         )
         wanted = p.progress if self.team.rank == 0 else False

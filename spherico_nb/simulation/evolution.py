@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Progress', 'Evolution']
 
-# %% ../../nbs/simulation/08_evolution.ipynb #ce8664a8
+# %% ../../nbs/simulation/08_evolution.ipynb #3895433d
 from dataclasses import asdict, dataclass, field
 
 import numpy as np
@@ -11,17 +11,18 @@ import numpy as np
 from ..gravity.diagnostics import ricci_scalar, trapped_radius
 from ..gravity.matter import total_stress
 from ..gravity.slice import Stress
-from ..inputs.parameters import Parameters
+from ..inputs.parameters import Parameters, make_pulse
 from ..numerics.jit import Array
 from ..numerics.team import Team
 from ..schemes.table import scheme_of
 from .health import Breakdown, find_breakdown
+from .probes import READINGS_PER_WIDTH, read_probes
 from .refinement import Refiner
 from .start import start
 from ..storage.checkpoints import Checkpoint
 from ..storage.results import CENTRAL, HISTORY
 
-# %% ../../nbs/simulation/08_evolution.ipynb #b697337d
+# %% ../../nbs/simulation/08_evolution.ipynb #b107b680
 @dataclass
 class Progress:
     """How far a run has come."""
@@ -44,7 +45,11 @@ class Evolution:
         self.refiner = Refiner(self.spacetime) if p.adaptive else None
         self.look()
         self.initial_slope = float(np.abs(self.slice.Psi).max())
-        self.history: list[Array] = []  # the rows since the last snapshot
+        self.probe_interval = make_pulse(p).width / READINGS_PER_WIDTH
+        # The series in time, since the last snapshot: at the centre, and at the probes.
+        self.series = {"history": [np.zeros((len(HISTORY), 0))]}
+        if p.probes:
+            self.series["probes"] = [self._readings()]
         at_start = self.spacetime.values, self.system.extra(self.slice)
         self._note(np.zeros(1), *(self.grid.with_origin(rows, 1)[:, :1] for rows in at_start))
 
@@ -69,12 +74,16 @@ class Evolution:
     def _longest_step(self) -> float:
         return float(self.p.cfl / (self.grid.inv_dr[0] * self.scheme.pace(self.grid, self.slice)))
 
+    def _chunk_stages(self) -> int:
+        if not self.p.probes:
+            return self.system.chunk_stages
+        steps = max(1, int(self.probe_interval / self._longest_step()))
+        return min(self.system.chunk_stages, steps * self.clock.stages)
+
     def advance(self) -> Breakdown | None:
         """Take one chunk of steps, and report a breakdown if there is one."""
         now = self.progress
-        plan, times = self.clock.chunk(
-            now.step, now.t, self.system.chunk_stages, self._longest_step
-        )
+        plan, times = self.clock.chunk(now.step, now.t, self._chunk_stages(), self._longest_step)
         with np.errstate(all="ignore"):  # find_breakdown reports these, with more to say
             self._note(times[1:], *self.system.take(plan))
             now.step, now.t = now.step + len(times) - 1, float(times[-1])
@@ -82,6 +91,8 @@ class Evolution:
             breakdown = find_breakdown(self.scheme, self.grid, self.spacetime.values, self.slice)
         if breakdown:
             return breakdown
+        if self.p.probes:
+            self.series["probes"].append(self._readings())
         now.horizon = trapped_radius(self.grid.r, self.slice)
         if self.refiner and now.horizon is None and (change := self.refiner.change(self.slice)):
             now.level += change
@@ -92,17 +103,28 @@ class Evolution:
     def _note(self, times: Array, centre: Array, extra: Array) -> None:
         s = self.scheme.formulation.at_centre(centre)._replace(Psi=0.0)
         ricci = ricci_scalar(total_stress(s, Stress(*extra)), self.spacetime.constants.coupling)
-        self.history.append(np.array([times, *(getattr(s, name) for name in CENTRAL), ricci]))
+        rows = [times, *(getattr(s, name) for name in CENTRAL), ricci]
+        self.series["history"].append(np.array(rows))
 
-    def take_history(self) -> Array:
-        """The rows of HISTORY since this was last called."""
-        rows, self.history = self.history, []
-        return np.hstack([np.zeros((len(HISTORY), 0)), *rows])
+    def _readings(self) -> Array:
+        return np.array([self.progress.t, *read_probes(self.grid.r, self.slice, self.p.probes)])[
+            :, None
+        ]
+
+    def unsaved(self) -> dict[str, Array]:
+        """Each series since the last snapshot, with shape (row, time)."""
+        return {name: np.hstack(parts) for name, parts in self.series.items()}
+
+    def take_series(self) -> dict[str, Array]:
+        """The same, for a snapshot: they start anew."""
+        taken = self.unsaved()
+        self.series = {name: [rows[:, :0]] for name, rows in taken.items()}
+        return taken
 
     def checkpoint(self) -> Checkpoint:
         """All that it takes to go on from here."""
-        self.history, geometry = [self.take_history()], self.spacetime.geometry
-        arrays = {"state": geometry.state, "past": geometry.past, "history": self.history[0]}
+        geometry = self.spacetime.geometry
+        arrays = {"state": geometry.state, "past": geometry.past} | self.unsaved()
         blocks = self.field.all_blocks() if self.field else iter(())
         return Checkpoint(asdict(self.progress), arrays | self.system.memory(), blocks)
 
@@ -116,7 +138,7 @@ class Evolution:
         if self.refiner:
             self.refiner.set_level(self.progress.level)
         geometry.state[:], geometry.past[:] = arrays["state"], arrays["past"]
-        self.history = [arrays["history"]]
+        self.series = {name: [arrays[name]] for name in self.series}
         self.system.recall(arrays)
         if self.field:
             self.field.restore(saved.blocks)

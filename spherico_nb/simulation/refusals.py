@@ -21,7 +21,7 @@ from ..schemes.scheme import Findings, Scheme
 from ..schemes.table import complete, scheme_of
 from .cost import estimate_cost
 
-# %% ../../nbs/simulation/11_refusals.ipynb #c1f3cb1d
+# %% ../../nbs/simulation/11_refusals.ipynb #f433424d
 def _conflicts(scheme: Scheme) -> Findings:
     p, latest = scheme.p, max(scheme.p.output_times, default=0)
     for name in ("backreaction", "correlators", "save_modes"):
@@ -45,13 +45,17 @@ def _conflicts(scheme: Scheme) -> Findings:
     )
     yield (
         p.adaptive and (p.n_k or p.infalling or not scheme.adapts),
-        "adaptive needs scheme='high_order', n_k=0 and no infalling.",
+        "adaptive needs scheme='high_order' or 'puncture', n_k=0 and no infalling.",
     )
     yield (
         p.slicing not in scheme.slicings,
         f"slicing = {p.slicing!r} needs scheme='puncture'; {p.scheme} has only {', '.join(scheme.slicings)}.",
     )
     yield from scheme.conflicts()
+    yield (
+        max(p.probes, default=0) > p.r_max,
+        f"probes holds {max(p.probes, default=0):g}, which lies beyond r_max = {p.r_max:g}.",
+    )
     yield (
         p.profile and (p.center, p.width) != (0, 1),
         "center and width describe the Gaussian, which profile replaces.",

@@ -153,7 +153,7 @@ def memory_snapshot(t: float, step: int, data: dict[str, Value], published: bool
     """A snapshot of arrays. It hands out copies, as one on disk does."""
     return Snapshot(t, step, list(data), partial(_copy_of, data), published)
 
-# %% ../../nbs/storage/02_results.ipynb #3c745ebc
+# %% ../../nbs/storage/02_results.ipynb #eeff2473
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """The snapshots of a simulation, which can be indexed and looped over."""
@@ -193,16 +193,29 @@ class Run:
             )
         return self.snapshots[np.abs(self.times - t).argmin()]
 
+    def _series(self, name: str, count: int) -> Array:
+        rows = np.hstack([np.zeros((count, 0)), *(snap.read(name, ()) for snap in self)])
+        latest = np.maximum.accumulate(np.r_[-1.0, rows[0]])[:-1]
+        return np.asarray(rows[:, rows[0] > latest])  # a resumed run may repeat some times
+
     @cached_property
     def history(self) -> dict[str, Array]:
         """The values at r = 0 after every step, with `t` and `proper_time`."""
-        rows = np.hstack(
-            [np.zeros((len(HISTORY), 0)), *(snap.read("history", ()) for snap in self)]
-        )
-        new = (
-            rows[0] > np.maximum.accumulate(np.r_[-1.0, rows[0]])[:-1]
-        )  # a resumed run may repeat some
-        return dict(zip(HISTORY, rows[:, new], strict=True))
+        return dict(zip(HISTORY, self._series("history", len(HISTORY)), strict=True))
+
+    def probe(self, radius: float) -> tuple[Array, Array]:
+        """The times, and Phi at them, at one of the areal radii that were given as `probes`.
+
+        Times at which the slice has no sphere of that radius are left out.
+        """
+        radii = self.parameters.probes or ()
+        if not (matches := np.flatnonzero(np.isclose(radii, radius, rtol=1e-9, atol=0))).size:
+            raise KeyError(
+                f"There is no probe at R = {radius:g} (probes: {', '.join(map(str, radii)) or 'none'}). "
+                f"Run with probes=[{radius:g}]."
+            )
+        t, Phi = self._series("probes", 1 + len(radii))[[0, 1 + matches[0]]]
+        return t[np.isfinite(Phi)], Phi[np.isfinite(Phi)]
 
     @cached_property
     def horizons(self) -> dict[str, Array]:
