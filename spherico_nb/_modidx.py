@@ -432,6 +432,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                      'spherico_nb/interface/notebooks.py'),
                                                  'spherico_nb.interface.notebooks.Notebook.simulates': ( 'interface/notebooks.html#notebook.simulates',
                                                                                                          'spherico_nb/interface/notebooks.py'),
+                                                 'spherico_nb.interface.notebooks._absolute_path': ( 'interface/notebooks.html#_absolute_path',
+                                                                                                     'spherico_nb/interface/notebooks.py'),
                                                  'spherico_nb.interface.notebooks._as_python': ( 'interface/notebooks.html#_as_python',
                                                                                                  'spherico_nb/interface/notebooks.py'),
                                                  'spherico_nb.interface.notebooks._default': ( 'interface/notebooks.html#_default',

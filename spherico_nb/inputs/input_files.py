@@ -21,13 +21,13 @@ from ..numerics.jit import Array
 
 PathName = str | PathLike[str]
 
-# %% ../../nbs/inputs/02_input_files.ipynb #8aa0cbc9
+# %% ../../nbs/inputs/02_input_files.ipynb #de907892
 def read_bytes(path: PathName, megabytes: int) -> bytes:
     """The contents of a file that is no larger than a sensible one of its kind."""
     try:
-        with open(Path(path).expanduser(), "rb") as file:
+        with open(os.path.expanduser(path), "rb") as file:
             data = file.read(megabytes * 10**6 + 1)
-    except (OSError, ValueError, RuntimeError) as error:  # also a null byte, or ~nobody
+    except (OSError, ValueError) as error:  # the second is a null byte in the path
         raise ParameterError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
     if len(data) > megabytes * 10**6:
         raise ParameterError(f"{path} is over the limit of {megabytes} MB. Is it the right file?")

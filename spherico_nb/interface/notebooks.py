@@ -29,7 +29,7 @@ from spherico_nb.inputs.values import (
     one_of,
 )
 
-# %% ../../nbs/interface/02_notebooks.ipynb #ae011496
+# %% ../../nbs/interface/02_notebooks.ipynb #cf2a76ec
 class Notebook(NamedTuple):
     """A parameterised notebook."""
 
@@ -64,7 +64,7 @@ def _read_cells(path: Path) -> list[tuple[str, str]]:
     try:
         document = json.loads(data.decode())
         language = document["metadata"].get("kernelspec", {}).get("language", "python").lower()
-        if document["nbformat"] != 4:
+        if document["nbformat"] != 4 or document["nbformat_minor"] < 0:
             raise ValueError("it is not in notebook format 4")
         cells = [
             (
@@ -129,12 +129,16 @@ def open_notebook(name: str) -> Notebook:
     code = "\n".join(text for kind, text in cells if kind in ("code", "parameters"))
     return Notebook(path.absolute(), summary, code, defaults, annotations, comments)
 
-# %% ../../nbs/interface/02_notebooks.ipynb #a374fd53
+# %% ../../nbs/interface/02_notebooks.ipynb #1857247b
 PARSERS: dict[str, Parser] = {"bool": flag, "int": integer, "float": number, "str": str}
 
 
 def _list_of(parse: Parser) -> Parser:
     return lambda value: [parse(item) for item in items(value)]
+
+
+def _absolute_path(value: Any) -> Any:
+    return str(Path(os.path.expanduser(value)).absolute()) if isinstance(value, str) else value
 
 
 def _parser_like(default: Any) -> Parser:
@@ -148,9 +152,7 @@ def _parser(notebook: Notebook, name: str) -> Parser:
     if name == "size" and default in ("quick", "paper"):
         return one_of("quick", "paper")
     if name == "profile" and (default is None or isinstance(default, str)):
-        return lambda value: (
-            os.path.abspath(os.path.expanduser(value)) if isinstance(value, str) else value
-        )
+        return _absolute_path
     if name in DECLARED:
         parse: Parser = DECLARED[name].metadata["parse"]
         with suppress(ValueError):
