@@ -4,7 +4,7 @@
 __all__ = ['FORMAT_VERSION', 'STAMP', 'PARTIAL', 'StorageError', 'rename_durably', 'atomic_file', 'write_hdf5', 'check_format',
            'NewerFormatError', 'read_hdf5', 'writer_lock', 'is_locked']
 
-# %% ../../nbs/storage/01_files.ipynb #3c9e94e2
+# %% ../../nbs/storage/01_files.ipynb #2a2222e6
 import errno
 import fcntl
 import io
@@ -19,7 +19,7 @@ import h5py
 
 from ..version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 STAMP = {"format": "spherico_nb", "format_version": FORMAT_VERSION, "package_version": __version__}
 
 
