@@ -290,3 +290,14 @@ def test_import_leaves_the_heavy_libraries_alone():
         "ipywidgets",
         "mpi4py",
     } & set(loaded)
+
+
+def test_a_wide_table_runs_as_its_two_columns(tmp_path, capsys):
+    r = np.arange(-2, 60) / 8
+    np.savetxt(tmp_path / "wide", np.c_[0 * r, r, np.cos(r), 0.1 * np.exp(-(r**2))])
+    (tmp_path / "p.yaml").write_text("profile: wide\nt_max: 0\n")
+    command = ["simulate", str(tmp_path / "p.yaml"), "--out", str(tmp_path / "run")]
+    assert main(command) == 2 and "profile_columns" in capsys.readouterr().err
+    assert main([*command, "-p", "profile_columns", "2,4"]) == 0
+    start = sp.load(tmp_path / "run")[0]
+    assert np.allclose(start["Phi"], 0.1 * np.exp(-(start.r**2)), rtol=0, atol=1e-7)

@@ -1,9 +1,13 @@
 """Folders built to the layout of SpheriCo.jl, from a run of our own."""
 
+from functools import cache
+
 import h5py
 import numpy as np
 import pytest
-from helpers import HOLE
+from helpers import HOLE, SMALL
+from matplotlib.figure import Figure
+from PIL import Image
 
 import spherico_nb as sp
 from spherico_nb.formulations.variables import NAMES
@@ -21,9 +25,17 @@ def write(path, t, **datasets):
         file.update(datasets)
 
 
-@pytest.mark.parametrize("pv_mass", [0, 1])
-def test_load_plot_and_explore(pv_mass, tmp_path):
-    ours = sp.simulate(
+def grid(snap):
+    return np.r_[-2 * snap.r[1], -snap.r[1], snap.r]
+
+
+def variables(snap):
+    return with_ghosts(np.array([snap[name] for name in NAMES[:18]]))
+
+
+@cache
+def our_run(pv_mass):
+    return sp.simulate(
         **HOLE,
         r_max=8,
         cells=256,
@@ -35,54 +47,112 @@ def test_load_plot_and_explore(pv_mass, tmp_path):
         correlators=KINDS,
         save_modes=[*KINDS, "u"],
     )
-    r = ours[0].r
-    write(tmp_path / "r.h5", 0, r=np.r_[-2 * r[1], -r[1], r])
-    l, mass_squared, weight = (
-        x.reshape(4, -1, 1, 1)
-        for x in ours.parameters.modes.describe(np.arange(ours.parameters.modes.blocks))
-    )
-    for snap in ours:
+
+
+def labels(run):
+    modes = run.parameters.modes
+    return (x.reshape(4, -1, 1, 1) for x in modes.describe(np.arange(modes.blocks)))
+
+
+def their_correlator(run, snap, kind):
+    """The sum of its src/quantum/correlators.jl, divided by 4 pi."""
+    (l, _, weight), modes = labels(run), snap.modes(kind)
+    if not run.parameters.pv_mass:
+        weight = weight * (l < l.max())
+        modes = modes * snap.r**l if kind in ("pi", "psi") else modes
+    if kind in ("pi", "psi"):
+        weight = weight / (2 * l + 1)
+    return np.tensordot(weight * modes, modes.conj(), axes=([0, 1, 2], [0, 1, 2]))
+
+
+def write_folder(folder, run):
+    r, (l, mass_squared, weight) = run[0].r, labels(run)
+    write(folder / "r.h5", 0, r=grid(run[0]))
+    for snap in run:
         step = f"{snap.step * 20:04d}"  # some have five digits, which do not sort as text
-        write(
-            tmp_path / f"data_{step}.h5",
-            snap.t,
-            v=with_ghosts(np.array([snap[name] for name in NAMES[:18]])),
-        )
-        correlators = 4 * np.pi * np.array([snap.correlator(kind) for kind in KINDS]) + 1j
-        write(
-            tmp_path / f"correlators_{step}.h5",
-            snap.t,
-            correlators=with_ghosts(correlators, axes=2),
-        )
+        write(folder / f"data_{step}.h5", snap.t, v=variables(snap))
+        correlators = 4 * np.pi * np.array([their_correlator(run, snap, kind) for kind in KINDS])
+        write(folder / f"correlators_{step}.h5", snap.t, correlators=with_ghosts(correlators, 2))
         modes = np.moveaxis([snap.modes(kind) for kind in ("u", "psi", "pi")], 1, 3)
-        write(
-            tmp_path / f"quantum_{step}.h5",
-            snap.t,
-            v=with_ghosts(modes if pv_mass else modes[:, 0]),
-        )
+        modes = modes if run.parameters.pv_mass else modes[:, 0]
+        write(folder / f"quantum_{step}.h5", snap.t, v=with_ghosts(modes))
         value, rate, slope = (snap.modes(kind) for kind in ("phi", "dt_phi", "dr_phi"))
-        angular = l * (l + 1) / 2 * abs(snap.modes("u") * r ** np.maximum(l - 1, 0)) ** 2
         products = [
             mass_squared * abs(value) ** 2,
             abs(rate) ** 2,
             abs(slope) ** 2,
             rate * slope.conj(),
-            angular,
+            l * (l + 1) / 2 * abs(snap.modes("u") * r ** np.maximum(l - 1, 0)) ** 2,
         ]
         sums = 4 * np.pi * np.sum(weight * np.array(products), axis=(1, 2, 3))
-        write(tmp_path / f"bilinears_{step}.h5", snap.t, bilinears=with_ghosts(sums))
+        write(folder / f"bilinears_{step}.h5", snap.t, bilinears=with_ghosts(sums))
 
+
+def axes():
+    return Figure().add_subplot()
+
+
+@pytest.mark.parametrize("pv_mass", [0, 1])
+def test_load_plot_and_explore(pv_mass, tmp_path):
+    write_folder(tmp_path, ours := our_run(pv_mass))
     theirs = sp.load(tmp_path)
-    assert list(theirs.times) == list(ours.times) and np.array_equal(theirs[-1].r, r)
+    assert list(theirs.times) == list(ours.times) and np.array_equal(theirs[-1].r, ours[-1].r)
     assert theirs[-1].horizon == ours[-1].horizon is not None
     for name in ("alpha", "lambda", "V", "misner_sharp_mass", "rho_q", "j_q", "S_A_q", "S_B_q"):
         assert np.allclose(theirs[-1][name], ours[-1][name], rtol=1e-9, atol=1e-14), name
     for kind in KINDS:
-        assert np.allclose(
-            theirs[-1].correlator(kind), ours[-1].correlator(kind), rtol=1e-12, atol=0
-        )
+        saved, true = their_correlator(ours, ours[-1], kind).real, ours[-1].correlator(kind)
+        is_ours = np.abs(saved - true).max() < 1e-9 * np.abs(true).max()
+        assert is_ours == (bool(pv_mass) and kind.endswith("phi"))
+        name = kind if is_ours else f"jl_{kind}"
+        assert np.allclose(theirs[-1].correlator(name), saved, rtol=1e-12, atol=0)
+        if not is_ours:
+            with pytest.raises(KeyError, match=f"ask for '{name}'"):
+                sp.plot_correlator(theirs, kind=kind)
     assert np.allclose(theirs[-1].modes(), ours[-1].modes())
     assert theirs.history["Phi"][-1] == ours[-1]["Phi"][0] and "SpheriCo.jl" in repr(theirs)
-    for plot in (sp.plot_field, sp.plot_spacetime, sp.plot_horizon, sp.plot_correlator):
-        assert plot(theirs).has_data()
+    for plot in (sp.plot_field, sp.plot_spacetime, sp.plot_horizon):
+        assert plot(theirs, ax=axes()).has_data()
+    assert sp.plot_correlator(theirs, kind="jl_pi", ax=axes()).has_data()
     assert bytes(sp.explore(tmp_path).children[-1].value).startswith(b"\x89PNG")
+
+
+def test_each_kind_of_file_has_its_own_times(tmp_path):
+    write_folder(tmp_path, ours := our_run(1))
+    first, middle, last = (f"{snap.step * 20:04d}.h5" for snap in ours)
+    for name in (f"data_{middle}", f"correlators_{last}", f"bilinears_{last}"):
+        (tmp_path / name).unlink()
+    (tmp_path / f"quantum_{first}").write_bytes(b"cut short")
+    with pytest.warns(UserWarning, match="left out.*quantum_"):
+        theirs = sp.load(tmp_path)
+    assert list(theirs.times) == list(ours.times) and list(theirs.history["t"]) == [0, 1.5]
+    assert np.allclose(theirs[1].correlator(), ours[1].correlator()) and "Phi" not in theirs[1]
+    assert np.allclose(theirs[1].modes(), ours[1].modes()) and "sum_dt_dt" in theirs[1]
+    assert sp.plot_correlator(theirs, ax=axes()).get_title() == "$t$ = 0.75"
+    assert sp.plot_cut(theirs, 1, t=1.5, ax=axes()).lines[0].get_label() == "$t$ = 0.75"
+    assert sp.plot_field(theirs, "rho_q", ax=axes()).get_title() == "$t$ = 0"
+    assert sp.plot_spacetime(theirs, ax=axes()).collections[0].get_array().shape[0] == 2
+    for options in ({"correlator": "phi"}, {"field": "alpha"}):
+        with Image.open(sp.save_movie(theirs, tmp_path / "movie.gif", **options)) as movie:
+            assert movie.n_frames == 2
+    times, *_, image = sp.explore(theirs).children
+    at_the_start, times.children[0].value = bytes(image.value), 1
+    assert bytes(image.value) != at_the_start
+
+
+@pytest.mark.parametrize("infalling", [False, True])
+def test_an_echo_run_that_saves_mostly_the_centre(infalling, tmp_path):
+    ours = sp.simulate(**SMALL | {"output_every": 0.025, "infalling": infalling})
+    write(tmp_path / "r.h5", 0, r=grid(ours[0]))
+    for snap in ours:
+        path = tmp_path / f"r0data_{snap.step:04d}.h5"
+        write(path, snap.t, v=variables(snap)[:, :5], r=grid(snap)[:5])
+    theirs, steps = sp.load(tmp_path), [snap.step for snap in ours]
+    assert len(theirs) == 0 and theirs.parameters.t_max == ours[-1].t
+    for name, tolerance in {"t": 0, "Phi": 0, "alpha": 0, "proper_time": 1e-4}.items():
+        assert np.abs(theirs.history[name] - ours.history[name][steps]).max() <= tolerance
+
+    snap = ours[20]  # a file with no radii of its own finds them from the others
+    sums = np.zeros((5, len(snap.r) + 2))
+    write(tmp_path / f"bilinears_{snap.step:04d}.h5", snap.t, bilinears=sums)
+    assert np.allclose(sp.load(tmp_path)[0].r, snap.r, rtol=1e-12, atol=0)

@@ -28,7 +28,7 @@ def draw_view(
     with_map = kind is not None and kind in snap.stored("correlators")
     figure = Figure((11, 3.4) if with_map else (6, 3.4), dpi=85, layout="constrained")
     axes = figure.subplots(1, 3 if with_map else 1, squeeze=False)[0]
-    if field and field in list(snap):
+    if field and field in snap:
         plot_field(snap, field, None, axes[0], r_max)
     else:  # SpheriCo.jl saves some fields less often
         axes[0].set_axis_off()

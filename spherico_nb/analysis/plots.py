@@ -38,7 +38,7 @@ def as_run(source: Plottable) -> Run:
 
 
 def _with_field(run: Run, field: str) -> Run:
-    if not (snapshots := tuple(snap for snap in run if field in list(snap))):
+    if not (snapshots := tuple(snap for snap in run if field in snap)):
         max(run, key=len)[field]  # raises, and names the fields that there are
     return replace(run, snapshots=snapshots)
 
@@ -62,7 +62,7 @@ def default_extent(run: Run) -> float:
     p = run.parameters
     if p.amplitude is not None and p.profile is None:
         pulse_edge = p.center + 5 * p.width
-    elif "Phi" in list(run[0]):
+    elif "Phi" in run[0]:
         size = np.abs(run[0]["Phi"])
         pulse_edge = 1.2 * run[0].r[size > 1e-3 * size.max()].max(initial=0)
     else:

@@ -4,7 +4,7 @@
 __all__ = ['RUN_FILES', 'GROWING_NOTEBOOK', 'remove', 'check_vacant', 'new_folder', 'as_stored', 'write_parameters',
            'read_parameters', 'write_status', 'read_status', 'snapshot_paths', 'write_snapshot', 'load']
 
-# %% ../../nbs/storage/04_folder.ipynb #eb3d7a6a
+# %% ../../nbs/storage/04_folder.ipynb #70fc8a0b
 import json
 import shutil
 import warnings
@@ -34,7 +34,7 @@ from spherico_nb.storage.files import (
     writer_lock,
 )
 from .results import HISTORY, Run, Snapshot
-from .spherico_jl import load_spherico_jl
+from .spherico_jl import is_from_spherico_jl, load_spherico_jl
 
 # %% ../../nbs/storage/04_folder.ipynb #d708edfa
 RUN_FILES = ("status.json", "checkpoints", "snapshots", "stop", "run.h5")
@@ -132,7 +132,7 @@ def read_status(folder: Path) -> tuple[str, str]:
         "The process was killed, or the disk was too full for a last word. Call resume to continue.",
     )
 
-# %% ../../nbs/storage/04_folder.ipynb #6e8f2557
+# %% ../../nbs/storage/04_folder.ipynb #6115355c
 def snapshot_paths(folder: Path) -> dict[int, Path]:
     """The snapshot files, by step."""
     paths = (folder / "snapshots").glob("*.h5")
@@ -191,7 +191,7 @@ def _open_snapshot(path: Path, p: Parameters) -> Snapshot:
 def load(folder: PathName) -> Run:
     """Open a run, whether it is finished, running, killed or failed; or SpheriCo.jl's output."""
     path = Path(folder).expanduser().absolute()
-    if not (path / "run.h5").exists() and (any(path.glob("data_*.h5")) or (path / "r.h5").exists()):
+    if not (path / "run.h5").exists() and is_from_spherico_jl(path):
         return load_spherico_jl(path)
     p, (status, message), snapshots = read_parameters(path), read_status(path), []
     for file in snapshot_paths(path).values():

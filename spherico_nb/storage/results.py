@@ -22,7 +22,7 @@ from ..numerics.stencils import interpolate
 
 Reader = Callable[[str, Any], Value]  # a dataset's name and an index into it
 
-# %% ../../nbs/storage/02_results.ipynb #0e0f7d79
+# %% ../../nbs/storage/02_results.ipynb #018702f1
 CENTRAL = ("proper_time", "Phi", "Pi", "alpha", "A", "B", "K", "K_B")
 HISTORY = ("t", *CENTRAL, "ricci")
 QUANTUM_STRESS = ("rho_q", "j_q", "S_A_q", "S_B_q")
@@ -47,11 +47,13 @@ class Snapshot(Mapping[str, Array]):
         return iter(
             [
                 *fields,
-                "areal_radius",
-                "proper_distance",
+                *(("areal_radius", "proper_distance") if "A" in fields else ()),
                 *(NULL_STRESS if "rho_q" in fields else ()),
             ]
         )
+
+    def __contains__(self, name: object) -> bool:
+        return name in list(iter(self))  # a mapping would read the array to find out
 
     def __len__(self) -> int:
         return len(list(iter(self)))
@@ -59,7 +61,7 @@ class Snapshot(Mapping[str, Array]):
     def __getitem__(self, name: str) -> Array:
         if name not in (known := list(self)):
             raise KeyError(
-                f"No field {name!r}.{nearest(str(name), known)} There are: {', '.join(known)}."
+                f"No field {name!r}.{nearest(str(name), known)} There are: {', '.join(known) or 'none'}."
             )
         result: Array
         if name == "areal_radius":
@@ -85,15 +87,25 @@ class Snapshot(Mapping[str, Array]):
 
     @cached_property
     def horizon(self) -> Horizon | None:
-        """The apparent horizon, with its `radius`, `area` and `mass`, or None."""
+        """The apparent horizon, with its `radius`, `area` and `mass`, or None.
+
+        It is None too at a step where SpheriCo.jl saved no geometry.
+        """
+        if "A" not in self:
+            return None
         needed = {name: self[name] for name in ("A", "B", "D_B", "K_B")}
         return find_horizon(self.r, Slice(**needed), self._published)
 
     def _saved(self, group: str, kind: str, parameter: str, index: Any = ()) -> Value:
         if kind not in (kinds := self.stored(group)):
+            advice = (
+                f"SpheriCo.jl's sum is another quantity than ours: ask for 'jl_{kind}'."
+                if f"jl_{kind}" in kinds
+                else f"Run with n_k above 0 and {parameter}=[{kind!r}]."
+            )
             raise KeyError(
                 f"The {kind!r} {group} were not saved at t = {self.t:g} (saved: {', '.join(kinds) or 'none'}). "
-                f"Run with n_k above 0 and {parameter}=[{kind!r}]."
+                + advice
             )
         return self.read(f"{group}/{kind}", index)
 
@@ -153,7 +165,7 @@ def memory_snapshot(t: float, step: int, data: dict[str, Value], published: bool
     """A snapshot of arrays. It hands out copies, as one on disk does."""
     return Snapshot(t, step, list(data), partial(_copy_of, data), published)
 
-# %% ../../nbs/storage/02_results.ipynb #eeff2473
+# %% ../../nbs/storage/02_results.ipynb #3c681953
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """The snapshots of a simulation, which can be indexed and looped over."""
@@ -232,5 +244,5 @@ class Run:
         if self.snapshots:
             last = self.snapshots[-1]
             hole = f"horizon mass {last.horizon.mass:.6g}" if last.horizon else "no horizon"
-            lines.append(f"{len(self)} snapshots to t = {last.t:g}; {hole}")
+            lines.append(f"{len(self)} snapshots to t = {last.t:g}" + f"; {hole}" * ("A" in last))
         return "\n  ".join([*lines, *filter(None, [self.message])])
