@@ -20,13 +20,14 @@ from ..simulation.progress import progress_bar
 from ..storage.files import writer_lock
 from ..storage.folder import check_vacant
 
-# %% ../../nbs/radiation/23_driver.ipynb #fd7c0b12
+# %% ../../nbs/radiation/23_driver.ipynb #21e4ce62
 def hawking(
     *,
     amplitude: float | None = None,
     center: float = 0.0,
     width: float = 1.0,
     profile: Any = None,
+    profile_columns: Any = None,
     radius: str = "areal",
     coupling: float = 8 * math.pi,
     r_max: float = 30.0,
@@ -47,6 +48,7 @@ def hawking(
         center: the pulse's b.
         width: the pulse's c.
         profile: your own Phi: a function of r, arrays (r, Phi), or the path of a table.
+        profile_columns: which columns of that table are r and Phi, by heading or number.
         radius: what r means in the pulse, "areal" or "isotropic".
         coupling: 8 pi G.
         r_max: how far out a profile that is a function is read.

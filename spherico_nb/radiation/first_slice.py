@@ -3,66 +3,22 @@
 # %% auto #0
 __all__ = ['FAR', 'FirstSlice', 'first_slice']
 
-# %% ../../nbs/radiation/11_first_slice.ipynb #0999b40b
+# %% ../../nbs/radiation/11_first_slice.ipynb #8de99455
 from typing import NamedTuple
 
 import numpy as np
 
-from ..gravity.initial_data import Pulse, TrappedError
+from ..gravity import initial_data
 from ..numerics.jit import Array, Value
 
-FAR = 1e8  # null infinity is this many times further out than the edge of the pulse
+FAR = 1e8  # the slice is this many times longer than the pulse
 
-# %% ../../nbs/radiation/11_first_slice.ipynb #2144fa5b
-def _solve(
-    slopes: Value, start: list[float], r: Array, R_x: Value, edge: float, step: float
-) -> Array:
-    """Integrate through the pulse in short steps, and then through the vacuum."""
-    from scipy.integrate import solve_ivp
-
-    def untrapped(r: float, y: Array) -> float:
-        return float(R_x(r, y) - 0.1)
-
-    vars(untrapped)["terminal"] = True
-    columns = [np.array(start)[:, None]]
-    for part, longest in ((r[r <= edge], step), (r[r >= edge], np.inf)):
-        options = {"events": untrapped, "rtol": 1e-12, "atol": 1e-15 * step, "max_step": longest}
-        found = solve_ivp(slopes, part[[0, -1]], columns[-1][:, -1], "DOP853", part, **options)  # type: ignore[call-overload]
-        if found.status != 0:
-            raise TrappedError(
-                "The pulse is already trapped, or all but (2GM/R passes 0.99). "
-                "Lower the amplitude, or the coupling, which is 8 pi unless you set it."
-            )
-        columns.append(found.y[:, 1:])
-    return np.hstack(columns)
+# %% ../../nbs/radiation/11_first_slice.ipynb #d18ba9c5
+def _vacuum_distance(R: Array, mass: float) -> Array:
+    roots = np.sqrt([R, R - 2 * mass])
+    return np.asarray(roots.prod(axis=0) + 2 * mass * np.log(roots.sum(axis=0)))
 
 
-def _areal(r: Array, pulse: Pulse, coupling: float, edge: float) -> tuple[Array, ...]:
-    def R_x(r: Value, y: Array) -> Value:
-        return np.sqrt(np.maximum(1 - 2 * y[0] / (r + (r == 0)), 1e-4))
-
-    def slopes(r: float, y: Array) -> list[float]:
-        Psi, slope = pulse.Psi(r) * (r <= edge), R_x(r, y)
-        return [coupling * (r * Psi * slope) ** 2 / 4, 1 / slope, Psi]
-
-    m, x, Phi = y = _solve(slopes, [0, 0, 0], r, R_x, edge, pulse.width / 2)
-    return x, r, R_x(r, y), m, Phi, pulse.Psi(r) * R_x(r, y)
-
-
-def _isotropic(r: Array, pulse: Pulse, coupling: float, edge: float) -> tuple[Array, ...]:
-    def R_x(r: Value, y: Array) -> Value:
-        return 1 + 2 * y[1] / (y[0] * (r + (r == 0)))
-
-    def slopes(r: float, y: Array) -> list[float]:
-        Psi, (chi, flux, _, _) = pulse.Psi(r) * (r <= edge), y
-        return [flux / (r * r or 1), -coupling * (r * Psi) ** 2 * chi / 8, chi * chi, Psi]
-
-    chi, flux, x, Phi = y = _solve(slopes, [1, 0, 0, 0], r, R_x, edge, pulse.width / 2)
-    far = chi[-1] + flux[-1] / r[-1]
-    chi, flux, slope = chi / far, flux / far, R_x(r, y)
-    return x / far**2, r * chi**2, slope, -chi * flux * (1 + slope), Phi, pulse.Psi(r) / chi**2
-
-# %% ../../nbs/radiation/11_first_slice.ipynb #7e9bb7d5
 class FirstSlice(NamedTuple):
     """The pulse at rest. Lengths are proper distances."""
 
@@ -77,22 +33,30 @@ class FirstSlice(NamedTuple):
     edge: float  # beyond this, nothing
 
 
-def first_slice(pulse: Pulse, coupling: float, radius: str, edge: float) -> FirstSlice:
-    """Solve the constraint for a `pulse` that vanishes beyond the radius `edge`.
+def first_slice(pulse: initial_data.Pulse, coupling: float, radius: str, edge: float) -> FirstSlice:
+    """The first slice of a `pulse` that vanishes beyond the radius `edge`.
 
     `radius` is "areal" or "isotropic", and says which of them the pulse is a function of.
     """
     from scipy.interpolate import make_interp_spline
 
-    inside = np.linspace(0, edge, int(48 * edge / pulse.width) + 2)
-    growth = 1.03 ** np.arange(np.log(0.03 * FAR * len(inside)) / np.log(1.03))
-    r = np.r_[inside, edge + inside[1] * np.cumsum(growth)]
-    x, R, R_x, m, Phi, Phi_x = (_areal if radius == "areal" else _isotropic)(
-        r, pulse, coupling, edge
-    )
-    Phi, Phi_x = (Phi - Phi[len(inside) - 1]) * (r < edge), Phi_x * (r < edge)
-    columns = np.c_[R, R * Phi, m, np.log(R_x / 2), (R_x * Phi + R * Phi_x) / 2]
+    r = np.linspace(0, edge, int(48 * edge / pulse.width) + 2)
+    s = initial_data.first_slice(r, pulse, coupling, radius)
+    x, R, R_x = s.V, r * np.sqrt(s.B), (1 + r * s.D_B / 2) * np.sqrt(s.B / s.A)
+    m, Phi_x = R * (1 - R_x**2) / 2, pulse.Psi(r) / np.sqrt(s.A)
+    Phi = make_interp_spline(r, pulse.Psi(r), k=7).antiderivative()(r)
+    Phi, mass = Phi - Phi[-1], max(float(m[-1]), 0.0)
+    inside = np.c_[R, R * Phi, m, np.log(R_x / 2), (R_x * Phi + R * Phi_x) / 2]
+
+    growth = 1.03 ** np.arange(np.log(0.03 * FAR * len(r)) / np.log(1.03))
+    far = R[-1] + (R[-1] - R[-2]) * np.cumsum(growth)
+    distance = x[-1] + _vacuum_distance(far, mass) - _vacuum_distance(R[-1], mass)
+    nothing = np.zeros(len(far))
+    outside = np.c_[far, nothing, nothing + mass, np.log(1 / 4 - mass / far / 2) / 2, nothing]
+
+    reach, last = float(np.interp(pulse.reach, r, x)), float(x[-1])
+    x, columns = np.r_[x, distance], np.r_[inside, outside]
     mirrored = np.r_[columns[:0:-1] * [-1, -1, -1, 1, 1], columns]
     at = make_interp_spline(np.r_[-x[:0:-1], x], mirrored, k=7)
-    reach, last = np.interp([pulse.reach, edge], r, x)
-    return FirstSlice(x, R, at, coupling, m[-1], np.ptp(Phi) or 1.0, pulse.width, reach, last)
+    height = float(np.ptp(Phi)) or 1.0
+    return FirstSlice(x, columns[:, 0].copy(), at, coupling, mass, height, pulse.width, reach, last)
