@@ -114,10 +114,7 @@ def test_a_sweep_survives_a_failure_and_skips_what_is_done(tmp_path):
 def test_the_misprinted_psi_equation_fails_the_derivation():
     cells = json.loads((ROOT / "nbs" / "gravity" / "03_matter.ipynb").read_text())["cells"]
     source = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
-    right, printed = (
-        "du.Pi + D_a * u.Pi",
-        "du.Pi + (u.D_alpha - u.U_tilde - 3 * u.D_B - 4 * u.B * u.lam / u.A) * u.Pi",
-    )
+    right, printed = "d_Pi + D_a * s.Pi", "d_Pi + (s.D_alpha - s.D_A - s.D_B) * s.Pi"
     assert source.count(right) == 1
     exec(source, {"__name__": "__main__"})
     with pytest.raises(AssertionError):
