@@ -117,8 +117,8 @@ def test_a_sweep_keeps_labels_apart_and_follows_its_table(tmp_path, monkeypatch)
     monkeypatch.setattr(sweeps, "subprocess", SimpleNamespace(run=in_this_process, STDOUT=None))
     notebook = write_notebook(
         tmp_path / "mine.ipynb",
-        "tag = None\nprofile = None",
-        f"results = dict(got=repr(tag), table=open(profile).read()){REPORT}",
+        "tag = None\nprofile = None\noverwrite = False",
+        f"assert overwrite\nresults = dict(got=repr(tag), table=open(profile).read()){REPORT}",
     )
     table, out = tmp_path / "table.txt", tmp_path / "out"
 

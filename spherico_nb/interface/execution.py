@@ -95,7 +95,7 @@ def _signals_go_to_the_kernel() -> Iterator[None]:
     with handling_signals(interrupt):
         yield
 
-# %% ../../nbs/interface/02_papermill.ipynb #d5218794
+# %% ../../nbs/interface/02_papermill.ipynb #f2b263d4
 class NotebookError(RuntimeError):
     """A cell of a notebook failed."""
 
@@ -105,8 +105,9 @@ def _checked_parameters(
 ) -> dict[str, Any]:
     parameters = {key: convert(notebook, key, value) for key, value in given.items()}
     parameters["out"] = str(out)
-    if notebook.simulates:
+    if notebook.simulates or (overwrite and "overwrite" in notebook.defaults):
         parameters["overwrite"] = overwrite
+    if notebook.simulates:
         if parameters.get("profile") is not None:
             parameters.setdefault("amplitude", 1.0)  # the notebook's own is that of its Gaussian
         check(
