@@ -2,10 +2,10 @@
 
 # %% auto #0
 __all__ = ['t', 'r', 'theta', 'phi', 'COORDINATES', 'alpha', 'A', 'B', 'Phi', 'Pi', 'Psi', 'K', 'K_B', 'D_A', 'D_B', 'D_alpha',
-           'METRIC', 'DEFINITIONS', 'christoffel', 'einstein_tensor', 'box', 'first_order', 'symbolic_slice', 'exact',
-           'vanishes']
+           'METRIC', 'DEFINITIONS', 'metric', 'christoffel', 'einstein_tensor', 'box', 'first_order', 'evolve',
+           'symbolic_slice', 'exact', 'vanishes']
 
-# %% ../../nbs/gravity/02_symbolic.ipynb #cca31283
+# %% ../../nbs/gravity/02_symbolic.ipynb #363c2814
 from functools import cache
 
 import sympy
@@ -19,20 +19,34 @@ Phi, Pi, Psi, K, K_B, D_A, D_B, D_alpha = (
     sympy.Function(name, real=True)(t, r)
     for name in ("Phi", "Pi", "Psi", "K", "K_B", "D_A", "D_B", "D_alpha")
 )
-METRIC = sympy.ImmutableMatrix(
-    sympy.diag(-(alpha**2), A, r**2 * B, r**2 * B * sympy.sin(theta) ** 2)
-)
 
-# %% ../../nbs/gravity/02_symbolic.ipynb #4095e714
+
+def metric(alpha: Value, A: Value, B: Value, beta: Value = 0) -> Value:
+    """The spherical metric with this lapse, space and shift."""
+    g = sympy.diag(A * beta**2 - alpha**2, A, r**2 * B, r**2 * B * sympy.sin(theta) ** 2)
+    g[0, 1] = g[1, 0] = A * beta
+    return g.as_immutable()
+
+
+METRIC = metric(alpha, A, B)
+
+# %% ../../nbs/gravity/02_symbolic.ipynb #051651da
+@cache
+def _inverse(g: Value) -> Value:
+    return (g.adjugate() / sympy.expand(g.det())).applyfunc(sympy.expand)
+
+
+@cache
 def christoffel(g: Value, a: int, b: int, c: int) -> Value:
-    """The connection of the diagonal metric `g`."""
+    """The connection of the metric `g`."""
     x = COORDINATES
-    return (g[a, c].diff(x[b]) + g[a, b].diff(x[c]) - g[b, c].diff(x[a])) / (2 * g[a, a])
+    lowered = [g[d, c].diff(x[b]) + g[d, b].diff(x[c]) - g[b, c].diff(x[d]) for d in range(4)]
+    return sympy.expand(_inverse(g).row(a).dot(lowered) / 2)
 
 
 @cache
 def einstein_tensor(g: Value = METRIC) -> Value:
-    """G^a_b of a diagonal metric."""
+    """G^a_b."""
 
     def ricci(b: int, c: int) -> Value:
         return sum(
@@ -46,7 +60,7 @@ def einstein_tensor(g: Value = METRIC) -> Value:
             for a in range(4)
         )
 
-    mixed = sympy.Matrix(4, 4, lambda b, c: ricci(b, c) / g[b, b])
+    mixed = _inverse(g) * sympy.Matrix(4, 4, ricci).applyfunc(sympy.expand)
     return (mixed - mixed.trace() * sympy.eye(4) / 2).applyfunc(sympy.expand)
 
 
@@ -54,12 +68,15 @@ def box(field: Value, g: Value = METRIC) -> Value:
     """The wave operator on a scalar."""
     x = COORDINATES
     return sum(
-        (field.diff(x[a], 2) - sum(christoffel(g, c, a, a) * field.diff(x[c]) for c in range(4)))
-        / g[a, a]
-        for a in range(4)
+        factor
+        * (
+            field.diff(x[a], x[b])
+            - sum(christoffel(g, c, a, b) * field.diff(x[c]) for c in range(4))
+        )
+        for (a, b), factor in _inverse(g).todok().items()
     )
 
-# %% ../../nbs/gravity/02_symbolic.ipynb #1439be0e
+# %% ../../nbs/gravity/02_symbolic.ipynb #e1bac13c
 DEFINITIONS = {
     (A, t): -2 * alpha * A * (K - 2 * K_B),
     (B, t): -2 * alpha * B * K_B,
@@ -82,6 +99,17 @@ def first_order(expression: Value, lapse_rate: Value = None) -> Value:
             replacements[derivative] = (
                 first_order(value.diff(*others), lapse_rate) if others else value
             )
+    return expression.xreplace(replacements)
+
+
+def evolve(expression: Value, rates: dict[Value, Value]) -> Value:
+    """Replace the time derivatives of some functions by their `rates`, until none is left."""
+    replacements = {}
+    for derivative in expression.atoms(sympy.Derivative):
+        first, *others = sorted(derivative.variables, key=COORDINATES.index)
+        if first == t and derivative.expr in rates:
+            rate = rates[derivative.expr]
+            replacements[derivative] = evolve(rate.diff(*others), rates) if others else rate
     return expression.xreplace(replacements)
 
 

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Findings', 'Scheme']
 
-# %% ../../nbs/schemes/02_scheme.ipynb #ab6e3de3
+# %% ../../nbs/schemes/02_scheme.ipynb #81588ae9
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -44,6 +44,7 @@ class Scheme(ABC):
     lowest_lapse: ClassVar[float] = -math.inf  # below it a run has broken down
     published_horizon: ClassVar[bool] = False  # found as SpheriCo.jl finds it
     adapts: ClassVar[bool] = False  # whether its grid can follow a solution inwards
+    boundary_keeps_constraints: ClassVar[bool] = True  # if not, a run says how far in the damage is
     chunk_stages: int = 32  # between two looks at the slice
 
     def __init__(self, p: Parameters) -> None:
@@ -69,9 +70,9 @@ class Scheme(ABC):
     def mode_frequency(self) -> float:
         """That of the fastest massless mode, in units of 1 / dr at the origin."""
 
-    @abstractmethod
     def conflicts(self) -> Findings:
         """The settings that it refuses. They are checked before any grid is made."""
+        yield from ()
 
     def largest_cfl(self) -> float:
         """The stability limit in flat space, for the fastest wave and for the dissipation."""

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SCHEMES', 'scheme_of', 'complete']
 
-# %% ../../nbs/schemes/09_table.ipynb #275e110b
+# %% ../../nbs/schemes/09_table.ipynb #0ca5f073
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,10 +11,11 @@ from typing import Any
 
 from ..inputs.parameters import Parameters, is_open, make_pulse, parse_parameters
 from .high_order import HighOrder
+from .puncture import Puncture
 from .sbp2 import Sbp2
 from .scheme import Scheme
 
-SCHEMES: dict[str, type[Scheme]] = {"sbp2": Sbp2, "high_order": HighOrder}
+SCHEMES: dict[str, type[Scheme]] = {"sbp2": Sbp2, "high_order": HighOrder, "puncture": Puncture}
 
 
 def scheme_of(p: Parameters) -> Scheme:
