@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Vary', 'RUNNING', 'Family']
 
-# %% ../../nbs/analysis/05_families.ipynb #500e1c19
+# %% ../../nbs/analysis/05_families.ipynb #01dc9c90
 import json
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
@@ -23,7 +23,7 @@ from spherico_nb.inputs.parameters import (
 )
 from ..inputs.values import ParameterError
 from ..numerics.team import Team
-from ..schemes.table import SCHEMES
+from ..schemes.table import SCHEMES, complete
 from ..simulation.refusals import prepare
 from ..storage.files import read_hdf5, write_hdf5, writer_lock
 from ..storage.folder import check_vacant
@@ -31,7 +31,7 @@ from ..storage.folder import check_vacant
 Vary = str | Callable[[float], Mapping[str, Any]]
 RUNNING = ("out", "overwrite", "threads", "progress")
 
-# %% ../../nbs/analysis/05_families.ipynb #690adf16
+# %% ../../nbs/analysis/05_families.ipynb #6b68cadb
 def _as_first_released(p: Parameters) -> dict[str, Any]:
     """Leave out newer parameters that have their defaults, so that stored searches still match."""
     return {name: x for name, x in p.items() if name not in NEWER or x != DECLARED[name].default}
@@ -61,9 +61,13 @@ class Family:
             "adaptive": SCHEMES[scheme].adapts and not given.get("infalling"),
         } | given
 
-        finer = max(map(self.parameters, ends), key=lambda p: p.cells)
-        time_enough = 10 * max(make_pulse(self.parameters(end)).reach for end in ends)
+        members = [complete(self._given_to(end)) for end in ends]
+        finer = max(members, key=lambda p: p.cells)
+        time_enough = 10 * max(make_pulse(p).reach for p in members)
+        if finer.infalling:
+            time_enough = min(time_enough, 0.999 * finer.r_max)
         self.given = {
+            "r_max": finer.r_max,
             "cells": finer.cells,
             "stretch": finer.stretch,
             "t_max": time_enough,
@@ -74,10 +78,13 @@ class Family:
         if self.folder:
             self._open(self.folder, ends, options.overwrite)
 
+    def _given_to(self, value: float) -> dict[str, Any]:
+        varied = {self.vary: value} if isinstance(self.vary, str) else self.vary(value)
+        return {**self.given, **varied}
+
     def parameters(self, value: float) -> Parameters:
         """The complete parameters of one member."""
-        varied = {self.vary: value} if isinstance(self.vary, str) else self.vary(value)
-        p = prepare({**self.given, **varied}, Team(threads=1))
+        p = prepare(self._given_to(value), Team(threads=1))
         return replace(p, output_every=None, output_times=())
 
     def _open(self, folder: Path, ends: tuple[float, float], overwrite: bool) -> None:

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['SPREAD', 'STALLED', 'Trial', 'run_trial', 'write_trial', 'read_trial']
 
-# %% ../../nbs/analysis/03_trials.ipynb #885e9e5e
+# %% ../../nbs/analysis/03_trials.ipynb #ff09efb2
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,10 +16,11 @@ from ..numerics.jit import Array
 from ..numerics.team import Team
 from ..simulation.evolution import Evolution
 from ..simulation.refinement import sharpness
+from ..simulation.start import TrappedPulseError
 from ..storage.files import read_hdf5, write_hdf5
 from ..storage.results import HISTORY
 
-# %% ../../nbs/analysis/03_trials.ipynb #adaf7efd
+# %% ../../nbs/analysis/03_trials.ipynb #5182cdbc
 SPREAD = 6
 STALLED = 0.01
 
@@ -30,13 +31,15 @@ class Trial(NamedTuple):
     value: float
     outcome: str  # collapsed, dispersed or undecided
     reason: str
-    mass: float  # of the first apparent horizon, or 0
+    mass: float  # of the first apparent horizon; 0 if the run found none
     history: dict[str, Array]  # at the centre
 
     @property
     def curvature(self) -> float:
         """The largest size of the Ricci scalar at the centre."""
         ricci = np.abs(self.history["ricci"])
+        if not ricci.size:
+            raise ValueError(f"This member was not run: {self.reason}.")
         i = int(ricci.argmax())
         if not 0 < i < len(ricci) - 1:
             return float(ricci[i])
@@ -84,7 +87,11 @@ def _fate(evolution: Evolution) -> tuple[str, str, float]:
 
 def run_trial(value: float, p: Parameters) -> Trial:
     """Evolve the member `value`, whose parameters are `p`, until its fate is known."""
-    evolution = Evolution(p, Team(threads=1))
+    try:
+        evolution = Evolution(p, Team(threads=1))
+    except TrappedPulseError:
+        history = {name: np.zeros(0) for name in HISTORY}
+        return Trial(value, "collapsed", "it is trapped from the start", 0.0, history)
     outcome, reason, mass = _fate(evolution)
     return Trial(
         value,

@@ -30,7 +30,7 @@ def ricci_scalar(T: Stress, coupling: Value) -> Value:
     """The Ricci scalar of the spacetime that `T` sources."""
     return coupling * (T.rho - T.S_A - 2 * T.S_B)
 
-# %% ../../nbs/gravity/07_diagnostics.ipynb #75b5a01f
+# %% ../../nbs/gravity/07_diagnostics.ipynb #56136fe2
 class Horizon(NamedTuple):
     """The apparent horizon on one slice."""
 
@@ -39,9 +39,17 @@ class Horizon(NamedTuple):
     mass: float  # GM: half the areal radius
 
 
+def _trapped(theta: Array) -> Value:
+    """Where the expansion is not positive. Near the boundary a lone point is its ripple."""
+    trapped = theta <= 0
+    if trapped[(edge := len(theta) * 9 // 10) :].any():
+        trapped[edge:] &= trapped[edge - 1 : -1] | np.r_[trapped[edge + 1 :], False]
+    return trapped
+
+
 def trapped_radius(r: Array, u: Slice) -> float | None:
     """The outermost point from which light cannot spread, if there is one."""
-    trapped = np.flatnonzero(expansion(r, u) <= 0)
+    trapped = np.flatnonzero(_trapped(expansion(r, u)))
     return float(r[trapped[-1]]) if trapped.size else None
 
 
@@ -50,7 +58,7 @@ def find_horizon(r: Array, u: Slice, published: bool = False) -> Horizon | None:
     if published:
         u = u._replace(D_B=np.gradient(u.B, r) / u.B)
     theta = expansion(r, u)
-    crossings = np.flatnonzero((theta[:-1] <= 0) & (theta[1:] > 0))
+    crossings = np.flatnonzero(_trapped(theta)[:-1] & (theta[1:] > 0))
     if not crossings.size:
         return None
     points = 2 if published else 8

@@ -12,7 +12,7 @@ import numpy as np
 from .slice import Slice
 from ..numerics.jit import Array, Value
 
-# %% ../../nbs/gravity/06_initial_data.ipynb #4f2f088a
+# %% ../../nbs/gravity/06_initial_data.ipynb #cf2f95b5
 class Pulse(NamedTuple):
     """An initial field and its slope, with the two lengths that a grid must cope with."""
 
@@ -20,6 +20,7 @@ class Pulse(NamedTuple):
     Psi: Callable[[Value], Value]
     width: float
     reach: float  # the radius beyond which little is left
+    hollow: float = 0.0  # the radius within which there is as little
 
 
 def gaussian_pulse(amplitude: float, center: float, width: float) -> Pulse:
@@ -32,9 +33,9 @@ def gaussian_pulse(amplitude: float, center: float, width: float) -> Pulse:
         slopes = ((b - r) * np.exp(-(((r - b) / width) ** 2)) for b in (center, -center))
         return 2 * amplitude / width**2 * sum(slopes)
 
-    return Pulse(Phi, Psi, width, center + 3 * width)
+    return Pulse(Phi, Psi, width, center + 3 * width, max(0.0, center - 3 * width))
 
-# %% ../../nbs/gravity/06_initial_data.ipynb #134cbfc4
+# %% ../../nbs/gravity/06_initial_data.ipynb #bc0f5a6c
 def tabulated_pulse(amplitude: float, r_table: Array, Phi_table: Array) -> Pulse:
     """`amplitude` times a smooth curve through the table."""
     from scipy.interpolate import make_interp_spline
@@ -48,14 +49,14 @@ def tabulated_pulse(amplitude: float, r_table: Array, Phi_table: Array) -> Pulse
     slope = spline.derivative()
     width = np.sqrt(2 * np.ptp(Phi_table) / np.abs(spline(r_table, 2)).max())
     steepness = np.abs(slope(r_table))
-    reach = r_table[steepness > 1e-3 * steepness.max()][-1]
+    hollow, reach = r_table[steepness > 1e-3 * steepness.max()][[0, -1]]
 
     def scaled(curve: Value) -> Callable[[Value], Value]:
         return lambda r: amplitude * curve(np.minimum(r, r_table[-1])) * (r <= r_table[-1])
 
-    return Pulse(scaled(spline), scaled(slope), float(width), float(reach))
+    return Pulse(scaled(spline), scaled(slope), float(width), float(reach), float(hollow))
 
-# %% ../../nbs/gravity/06_initial_data.ipynb #e7a3d55f
+# %% ../../nbs/gravity/06_initial_data.ipynb #c74b6864
 Density = Callable[[Value, Value, Value], Value]  # rho at r, A and B
 
 
@@ -67,27 +68,33 @@ def _integrate(slopes: Value, start: list[float], r: Array, pulse: Pulse, event:
     from scipy.integrate import solve_ivp
 
     event.terminal = True
-    with np.errstate(all="ignore"):  # trial steps may overshoot the event
-        solution = solve_ivp(
-            slopes,
-            (0, r[-1]),
-            start,
-            "DOP853",
-            r,
-            events=event,
-            rtol=1e-13,
-            atol=1e-16,
-            max_step=pulse.width / 2,
-        )
-    if solution.status != 0:
-        where = "".join(
-            f" at r = {x:.3g}" for x in (solution.t_events[0] if solution.t_events else ())
-        )
-        raise TrappedError(
-            f"The pulse is already trapped, or all but (2GM/R passes 0.99{where}). "
-            "Lower the amplitude, or the coupling, which is 8 pi unless you set it."
-        )
-    return np.asarray(solution.y)
+    # Short steps near the pulse, so that none leaps over it; far from it they would take for ever.
+    near = np.clip([pulse.hollow - 60 * pulse.width, pulse.reach + 60 * pulse.width], 0, r[-1])
+    found, y = np.zeros((len(start), len(r))), np.array(start, float)
+    for first, last, step in ((0, near[0], 0), (*near, pulse.width / 2), (near[1], r[-1], 0)):
+        if first == last:
+            continue
+        here = (first <= r) & (r <= last)
+        with np.errstate(all="ignore"):  # trial steps may overshoot the event
+            solution = solve_ivp(
+                slopes,
+                (first, last),
+                y,
+                "DOP853",
+                np.union1d(r[here], last),
+                events=event,
+                rtol=1e-13,
+                atol=1e-16,
+                max_step=step or (last - first) / 100,
+            )
+        if solution.status != 0:
+            where = "".join(f" at r = {x:.3g}" for x in np.ravel(solution.t_events or []))
+            raise TrappedError(
+                f"The pulse is already trapped, or all but (2GM/R passes 0.99{where}). "
+                "Lower the amplitude, or the coupling, which is 8 pi unless you set it."
+            )
+        found[:, here], y = solution.y[:, : here.sum()], solution.y[:, -1]
+    return found
 
 
 def _divide(x: Value, r: Value) -> Value:

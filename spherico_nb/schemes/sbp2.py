@@ -21,7 +21,7 @@ from .clocks import Ladder
 from .scheme import Findings
 from .without_shift import WithoutShift
 
-# %% ../../nbs/schemes/04_sbp2.ipynb #d171a47d
+# %% ../../nbs/schemes/04_sbp2.ipynb #4dc1138b
 class Sbp2(WithoutShift):
     """The scheme of the paper."""
 
@@ -29,7 +29,7 @@ class Sbp2(WithoutShift):
     clock, layout, mode_kernels = Ladder, RescaledLayout, RESCALED_KERNELS
     order, time_order, gauge_frequency = 2, 3, 2.1
     too_rough = 1e-2  # where errors reach a few per cent
-    published_horizon = True
+    published_horizon, boundary_keeps_constraints = True, False
 
     def resolution(self, pulse: Pulse) -> dict[str, Any]:
         p = self.p

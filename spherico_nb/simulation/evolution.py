@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Progress', 'Evolution']
 
-# %% ../../nbs/simulation/08_evolution.ipynb #3895433d
+# %% ../../nbs/simulation/08_evolution.ipynb #fd9edf75
 from dataclasses import asdict, dataclass, field
 
 import numpy as np
@@ -15,14 +15,15 @@ from ..inputs.parameters import Parameters, make_pulse
 from ..numerics.jit import Array
 from ..numerics.team import Team
 from ..schemes.table import scheme_of
-from .health import Breakdown, find_breakdown
+from .audit import Audit
+from .health import Breakdown, find_breakdown, likely_cause
 from .probes import READINGS_PER_WIDTH, read_probes
 from .refinement import Refiner
 from .start import start
 from ..storage.checkpoints import Checkpoint
 from ..storage.results import CENTRAL, HISTORY
 
-# %% ../../nbs/simulation/08_evolution.ipynb #b107b680
+# %% ../../nbs/simulation/08_evolution.ipynb #9aff6cca
 @dataclass
 class Progress:
     """How far a run has come."""
@@ -32,6 +33,7 @@ class Progress:
     level: int = 0  # of adaptive stretching
     horizon: float | None = None  # the outermost trapped point
     roughest: dict[str, list[float]] = field(default_factory=dict)  # by subject: value, t and r
+    rough_since: float | None = None  # the first saved time that was too rough
     doubts: dict[str, str] = field(default_factory=dict)  # the scheme's own, by subject
 
 
@@ -44,6 +46,7 @@ class Evolution:
         self.spacetime, self.field = self.system.spacetime, self.system.field
         self.refiner = Refiner(self.spacetime) if p.adaptive else None
         self.look()
+        self.audit, self.healthy = Audit(p, self.grid.r, self.slice), self.spacetime.values.copy()
         self.initial_slope = float(np.abs(self.slice.Psi).max())
         self.probe_interval = make_pulse(p).width / READINGS_PER_WIDTH
         # The series in time, since the last snapshot: at the centre, and at the probes.
@@ -84,6 +87,7 @@ class Evolution:
         """Take one chunk of steps, and report a breakdown if there is one."""
         now = self.progress
         plan, times = self.clock.chunk(now.step, now.t, self._chunk_stages(), self._longest_step)
+        self.healthy[:] = self.spacetime.values
         with np.errstate(all="ignore"):  # find_breakdown reports these, with more to say
             self._note(times[1:], *self.system.take(plan))
             now.step, now.t = now.step + len(times) - 1, float(times[-1])
@@ -93,12 +97,21 @@ class Evolution:
             return breakdown
         if self.p.probes:
             self.series["probes"].append(self._readings())
-        now.horizon = trapped_radius(self.grid.r, self.slice)
+        horizon = trapped_radius(self.grid.r, self.slice)
+        if breakdown := self.audit.too_heavy(self.grid.r, self.slice, horizon):
+            return breakdown
+        now.horizon = horizon
         if self.refiner and now.horizon is None and (change := self.refiner.change(self.slice)):
             now.level += change
             self.refiner.set_level(now.level)
             self.look()
         return None
+
+    def cause_of(self, breakdown: Breakdown) -> str:
+        """Why it happened, to judge by the slice before the last chunk, and what to do."""
+        grid, s = self.grid, self.scheme.formulation.view(self.grid, self.healthy)
+        reach = self.audit.boundary_reach(grid.r, s)
+        return likely_cause(self.scheme, grid, s, breakdown.r, self.progress.horizon, reach)
 
     def _note(self, times: Array, centre: Array, extra: Array) -> None:
         s = self.scheme.formulation.at_centre(centre)._replace(Psi=0.0)

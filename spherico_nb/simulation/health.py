@@ -17,7 +17,7 @@ from ..schemes.scheme import Scheme
 class ResolutionWarning(UserWarning):
     """A run finished, but its grid was too coarse for some of what happened."""
 
-# %% ../../nbs/simulation/05_health.ipynb #333eb0da
+# %% ../../nbs/simulation/05_health.ipynb #48dd9920
 class Breakdown(NamedTuple):
     """Where a slice has failed, and how that shows."""
 
@@ -42,13 +42,24 @@ def find_breakdown(scheme: Scheme, grid: Grid, values: Array, s: Slice) -> Break
 
 
 def likely_cause(
-    scheme: Scheme, grid: Grid, healthy: Slice, where: float, horizon: float | None
+    scheme: Scheme, grid: Grid, healthy: Slice, where: float, horizon: float | None, reach: float
 ) -> str:
-    """The best guess at why a run broke down at the radius `where`, soon after a `healthy` slice."""
+    """The best guess at why a run broke down at the radius `where`, soon after a `healthy` slice.
+
+    `reach` is the radius down to which light from the boundary had come.
+    """
+    p = scheme.p
+    if not (scheme.boundary_keeps_constraints or p.damping) and where >= min(
+        reach, 0.9 * grid.r[-1]
+    ):
+        return (
+            "The outer boundary is the cause: the published one violates the constraints, and its damage has "
+            "come that far. Use scheme='puncture' or 'high_order', or raise r_max well above t_max."
+        )
     if own := scheme.explain(grid, healthy, where, horizon):
         return own
-    if scheme.p.backreaction:
+    if p.backreaction:
         return "The quantum source is the likely cause: use more modes, a lower pv_mass, or renormalised counterterms."
     if where > 0.9 * grid.r[-1]:
-        return "That is at the outer boundary. Raise r_max, or use scheme='high_order'."
+        return "That is at the outer boundary. Raise r_max."
     return "The solution has probably outgrown the grid. Raise cells or dissipation, or lower cfl."

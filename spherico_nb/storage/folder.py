@@ -36,7 +36,7 @@ from spherico_nb.storage.files import (
 from .results import HISTORY, Run, Snapshot
 from .spherico_jl import is_from_spherico_jl, load_spherico_jl
 
-# %% ../../nbs/storage/04_folder.ipynb #d708edfa
+# %% ../../nbs/storage/04_folder.ipynb #6a765149
 RUN_FILES = ("status.json", "checkpoints", "snapshots", "stop", "run.h5")
 GROWING_NOTEBOOK = ".running.ipynb"
 
@@ -79,7 +79,7 @@ def new_folder(folder: Path, p: Parameters) -> Iterator[None]:
     with writer_lock(folder):
         if (folder / "run.h5").exists() and not p.overwrite:  # another writer has been and gone
             raise FileExistsError(f"{folder} already holds a run.")
-        for name in RUN_FILES:
+        for name in (*RUN_FILES, "hawking.h5"):  # a folder holds one result
             remove(folder / name)
         write_parameters(folder, p)
         yield
