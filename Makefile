@@ -3,13 +3,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum_backreaction \
-	correlators backreaction mode_convergence critical_collapse
+	correlators backreaction mode_convergence critical_collapse hawking
 
 .PHONY: demo test setup lint export sync notebooks pytest docs bench figures
 .NOTPARALLEL:
 
 demo: $(READY)
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/demo --overwrite
+	$(BIN)/spherico run hawking --out runs/demo/hawking --overwrite
 
 test: lint sync notebooks docs pytest
 

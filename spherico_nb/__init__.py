@@ -3,10 +3,11 @@
 # %% auto #0
 __all__ = ['simulate', 'resume', 'load', 'check', 'estimate_error', 'find_threshold', 'hawking', 'unequal_time_correlator',
            'null_correlator', 'plot_field', 'plot_spacetime', 'plot_horizon', 'plot_constraints', 'plot_correlator',
-           'plot_cut', 'save_movie', 'explore', 'Parameters', 'Run', 'Snapshot', 'Threshold', 'Hawking',
-           'ParameterError', 'SimulationError', 'StorageError', 'ResolutionWarning', '__version__']
+           'plot_cut', 'plot_power', 'plot_spectrum', 'plot_pairs', 'save_movie', 'explore', 'Parameters', 'Run',
+           'Snapshot', 'Threshold', 'Hawking', 'ParameterError', 'SimulationError', 'StorageError', 'ResolutionWarning',
+           '__version__']
 
-# %% ../nbs/interface/08_namespace.ipynb #9bb56d9e
+# %% ../nbs/interface/08_namespace.ipynb #6e02f6bb
 from .analysis.convergence import estimate_error
 from .analysis.critical import Threshold, find_threshold
 from .analysis.explorer import explore
@@ -24,6 +25,7 @@ from .inputs.parameters import Parameters
 from .inputs.values import ParameterError
 from .interface.loading import load
 from .radiation.driver import hawking
+from .radiation.plots import plot_pairs, plot_power, plot_spectrum
 from .radiation.results import Hawking
 from .simulation.checks import check
 from .simulation.driver import SimulationError, resume, simulate
@@ -36,7 +38,7 @@ _all_ = [
     "simulate", "resume", "load", "check", "estimate_error", "find_threshold", "hawking",
     "unequal_time_correlator", "null_correlator",
     "plot_field", "plot_spacetime", "plot_horizon", "plot_constraints", "plot_correlator", "plot_cut",
-    "save_movie", "explore",
+    "plot_power", "plot_spectrum", "plot_pairs", "save_movie", "explore",
     "Parameters", "Run", "Snapshot", "Threshold", "Hawking",
     "ParameterError", "SimulationError", "StorageError", "ResolutionWarning", "__version__",
 ]  # fmt: skip

@@ -6,33 +6,33 @@ __all__ = ['focusing', 'mass_slope', 'ray_rates', 'potential', 'diamond_weight']
 # %% ../../nbs/radiation/02_null_equations.ipynb #b52fd826
 from ..numerics.jit import Value, equation
 
-# %% ../../nbs/radiation/02_null_equations.ipynb #bdef3607
+# %% ../../nbs/radiation/02_null_equations.ipynb #34cb7917
 @equation
 def focusing(R: Value, R_v: Value, psi: Value, z: Value, coupling: Value) -> Value:
     """(ln N)_v, given psi = R Phi and its slope z along the ray."""
     Phi_v = (z - psi * R_v / R) / R
     return coupling * R * Phi_v * Phi_v / (2 * R_v)
 
-
+# %% ../../nbs/radiation/02_null_equations.ipynb #f4ca9f0e
 @equation
 def mass_slope(R: Value, N_v: Value) -> Value:
     """D_v, where D = N m / 2."""
     return R * N_v / 4
 
-
+# %% ../../nbs/radiation/02_null_equations.ipynb #edd11fc7
 @equation
 def ray_rates(R: Value, R_v: Value, psi: Value, D: Value) -> tuple[Value, Value]:
     """q_u and z_u: how q = ln R_v and z = psi_v change from one ray to the next."""
     q_u = -D / (R * R)
     return q_u, q_u * R_v * psi / R
 
-# %% ../../nbs/radiation/02_null_equations.ipynb #e2321445
+# %% ../../nbs/radiation/02_null_equations.ipynb #1c1c79a5
 @equation
 def potential(area: Value, compactness: Value, l: Value) -> Value:
     """V in psi_uv = -V psi, given area = Omega^2 / 4R^2 and compactness = 2m / R."""
     return area * (l * (l + 1) + compactness)
 
-
+# %% ../../nbs/radiation/02_null_equations.ipynb #9de9e5a3
 @equation
 def diamond_weight(V_du_dv: Value) -> Value:
     """The c of the rule north + south = c (east + west), for a cell of sides du and dv."""

@@ -95,7 +95,7 @@ def reflection(spacetime: Spacetime, l: int) -> int:
     """The sign that a short wave on the last ray takes, between the first slice and the horizon."""
     return -((-1) ** l) if spacetime.horizon > 0 else 1
 
-# %% ../../nbs/radiation/16_propagation.ipynb #ed880753
+# %% ../../nbs/radiation/16_propagation.ipynb #2da9310c
 def covariance(R: Array, ln_dx: Array, l: int, psi: Array, p_dx: Array, crossed: bool) -> Array:
     """The products <O_a O_b> of some observables in the ground state, as a complex matrix.
 
@@ -108,7 +108,7 @@ def covariance(R: Array, ln_dx: Array, l: int, psi: Array, p_dx: Array, crossed:
     packets, step = psi.shape[1], 0.4
     padding, width = ((0, 0), (0, -packets % LANES)), packets + -packets % LANES
     Phi, load = np.pad(psi / np.r_[1, R[1:]][:, None], padding), np.pad(kick * R[:, None], padding)
-    ln_s = np.arange(-np.log(R[-1]) - 2, 8 - ln_dx.min(), step)
+    ln_s = np.arange(-np.log(R[-1]) - 5, 8 - ln_dx.min(), step)
     weights = np.full(len(ln_s), step / np.pi)
     weights[[0, -1]] /= -np.expm1(-step)  # beyond both ends the integrand is a geometric series
     work, terms = np.empty((2, width)), np.empty((3 * len(R) if crossed else 1, width))

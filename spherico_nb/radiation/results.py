@@ -220,7 +220,8 @@ class Hawking:
             Estimate(fine, np.interp(u, times, error) + np.abs(fine - rough)), uncertainty
         )
 
-    def _hole(self, lacks: str) -> Late:
+    def steady(self, lacks: str = "steady radiation") -> Late:
+        """What was measured at once of the hole. With none, the error says that there is no `lacks`."""
         if self.late is None:
             raise ParameterError(
                 f"The pulse disperses and leaves no black hole, so there is no {lacks}. "
@@ -269,7 +270,7 @@ class Hawking:
         Returns:
             The temperature, fitted in l = 0 from M omega = 0.1 to 0.4.
         """
-        return _answer(self._with_drift(self._hole("temperature").temperature, 1), uncertainty)
+        return _answer(self._with_drift(self.steady("temperature").temperature, 1), uncertainty)
 
     def _long_enough(self, duration: float) -> Spacetime:
         """The spacetime, marched further if a mode of this duration does not fit in it."""
@@ -286,7 +287,7 @@ class Hawking:
         return self._longer[0]
 
     def _of_modes(self, what: str, omega: Value, l: int, duration: float | None) -> Estimate:
-        self._hole("late mode to count")
+        self.steady("late mode to count")
         omega, l, mass = _numbers("omega", omega), self._multipole(l), self.mass
         length = (
             USUAL_DURATION * mass
@@ -391,7 +392,7 @@ class Hawking:
         Returns:
             The covariance, with the axes of `u` and then those of `partner_u`.
         """
-        self._hole("partner behind a horizon")
+        self.steady("partner behind a horizon")
         outside, inside, l = _numbers("u", u), _numbers("partner_u", partner_u), self._multipole(l)
         spacetime, both = self.spacetime, np.r_[outside.ravel(), inside.ravel()]
         width = self._smoothing_at(both, smoothing)
