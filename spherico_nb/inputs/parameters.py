@@ -45,7 +45,7 @@ def _folder(value: Any) -> str:
         raise ValueError("it must be the path of a folder")
     return os.path.expanduser(value)
 
-# %% ../../nbs/inputs/03_parameters.ipynb #c61ddc76
+# %% ../../nbs/inputs/03_parameters.ipynb #29694725
 def _entry(default: Any, parse: Parser, doc: str) -> Any:
     return field(
         default=default, metadata={"parse": parse, "doc": doc}, repr=parse is not profile_table
@@ -62,50 +62,98 @@ class Parameters(Mapping[str, Any]):
     """Everything that defines a run."""
 
     amplitude: float = _entry(
-        None, number, "The pulse's a: 0, or 1 with a profile, which it multiplies."
+        None, number, "The height of the Gaussian: 0. With a profile it multiplies that, and is 1."
     )
-    center: float = _entry(0.0, _size, "The pulse's b.")
-    width: float = _entry(1.0, positive, "The pulse's c.")
+    center: float = _entry(0.0, _size, "The radius at which the Gaussian peaks.")
+    width: float = _entry(1.0, positive, "The distance over which the Gaussian falls by 1/e.")
     profile: Table | None = _entry(
-        None, profile_table, "Your own Phi: a function of r, arrays (r, Phi), or a table's path."
+        None,
+        profile_table,
+        "Your own initial field: a function of r, arrays (r, Phi), or the path of a table.",
     )
     radius: str = _entry(
-        "areal", one_of("areal", "isotropic"), "What r means at t = 0: areal or isotropic."
+        "areal",
+        one_of("areal", "isotropic"),
+        "What r means on the first slice: the areal or the isotropic radius.",
     )
-    coupling: float = _entry(8 * math.pi, _size, "The physical 1/M_Pl^2 = 8 pi G.")
+    coupling: float = _entry(
+        8 * math.pi,
+        _size,
+        "The strength of gravity: 8 pi G, or 1 / M_Pl^2. The paper's quantum runs use 1.",
+    )
     scheme: str = _entry(
-        "sbp2", one_of(*SCHEME_NAMES), "sbp2 (the paper's), high_order or puncture."
+        "sbp2",
+        one_of(*SCHEME_NAMES),
+        "The equations and their discretisation: sbp2 (the paper's), high_order or puncture.",
     )
-    r_max: float = _entry(30.0, positive, "The outer boundary.")
-    t_max: float = _entry(8.0, _size, "The final time.")
-    cells: int = _entry(None, at_least(integer, 16), "Radial cells: the paper's N_r - 3.")
-    cfl: float = _entry(None, positive, "dt over the smallest cell.")
+    r_max: float = _entry(
+        30.0,
+        positive,
+        "The radius of the outer boundary. In puncture it follows from t_max, without modes.",
+    )
+    t_max: float = _entry(8.0, _size, "The time at which the run ends.")
+    cells: int = _entry(
+        None,
+        at_least(integer, 16),
+        "How many cells span the radius: enough for the pulse and the modes.",
+    )
+    cfl: float = _entry(None, positive, "The time step over the smallest cell: a stable one.")
     dissipation: float = _entry(
-        None, _size, "The Kreiss-Oliger sigma. In high_order the modes get a tenth of it."
+        None,
+        _size,
+        "How strongly waves on the scale of the grid are damped: what the scheme needs.",
     )
     stretch: float = _entry(
-        None, positive, "high_order: the last cell is cosh(stretch) times the first."
+        None,
+        positive,
+        "How fast cells grow outwards: the last is cosh(stretch) times the first. Not in sbp2.",
     )
     adaptive: bool = _entry(
-        False, flag, "high_order, classical: stretch further as the curvature grows."
+        False,
+        flag,
+        "Move cells to the centre as the curvature grows there. Classical, and not in sbp2.",
     )
-    damping: bool = _entry(False, flag, "The paper's Z4 constraint damping, which is unstable.")
-    kappa1: float = _entry(0.0, _size, "The first damping constant.")
-    kappa2: float = _entry(0.0, number, "The second damping constant.")
-    noise: float = _entry(0.0, _size, "The standard deviation of noise on the initial data.")
+    damping: bool = _entry(
+        False,
+        flag,
+        "Damp violations of the constraints. On in puncture; unstable in the other schemes.",
+    )
+    kappa1: float = _entry(
+        0.0, _size, "The rate of that damping. In puncture it follows from the mass."
+    )
+    kappa2: float = _entry(
+        0.0,
+        number,
+        "Shifts the damping between the two constraints: Theta decays at kappa1 (2 + kappa2).",
+    )
+    noise: float = _entry(
+        0.0, _size, "The standard deviation of random noise added to the initial data."
+    )
     seed: int = _entry(0, _count, "The seed of that noise.")
-    infalling: bool = _entry(False, flag, "Classical: the boundary falls inwards at unit speed.")
-    stop_at_horizon: bool = _entry(False, flag, "Finish when an apparent horizon is found.")
-    n_k: int = _entry(0, _count, "How many wavenumbers (the paper's k_max). 0 is a classical run.")
+    infalling: bool = _entry(
+        False,
+        flag,
+        "Let the boundary fall inwards at unit speed, and the grid shrink. Classical only.",
+    )
+    stop_at_horizon: bool = _entry(False, flag, "End the run when an apparent horizon is found.")
+    n_k: int = _entry(0, _count, "How many wavenumbers each multipole has. 0 is a classical run.")
     l_max: int = _entry(None, _count, "The largest multipole: 3 n_k.")
     dk: float = _entry(None, positive, "The spacing of the wavenumbers: pi / r_max.")
-    pv_mass: float = _entry(1.0, _size, "The Pauli-Villars mass. 0 is one unregularised field.")
+    pv_mass: float = _entry(
+        1.0, _size, "The mass of the fields that make the mode sums finite. 0 leaves them out."
+    )
     backreaction: bool = _entry(False, flag, "Let the stress of the modes act on the geometry.")
     counterterms: str = _entry(
-        "renormalised", one_of("renormalised", "published"), "renormalised or published."
+        "renormalised",
+        one_of("renormalised", "published"),
+        "How the vacuum's own stress is removed: renormalised, or published to repeat the paper.",
     )
-    r_cut: float = _entry(None, positive, "Where the quantum source is switched off: 2 r_max / 3.")
-    filter_power: float = _entry(1.0, positive, "How sharply: the p of the filter.")
+    r_cut: float = _entry(
+        None, positive, "The radius at which backreaction is switched off: 2 r_max / 3."
+    )
+    filter_power: float = _entry(
+        1.0, positive, "How sharply it is switched off; larger is sharper."
+    )
     output_times: tuple[float, ...] = _entry(
         (), set_of(_size), "Times to save, beside the first and last."
     )
@@ -128,9 +176,19 @@ class Parameters(Mapping[str, Any]):
     )
     overwrite: bool = _entry(False, flag, "Replace a run that is already in that folder.")
     # New ones go last, since Parameters may be called with positional arguments.
-    slicing: str = _entry("1+log", one_of(*SLICINGS), "The rule for the lapse.")
-    vacuum: str = _entry("flat", one_of(*STATES), "The state in which the modes start.")
-    eta: float | None = _entry(None, positive, "puncture: the rate at which the shift is damped.")
+    slicing: str = _entry(
+        "1+log",
+        one_of(*SLICINGS),
+        "The rule for the lapse. puncture also has harmonic, and shock_avoiding, its default.",
+    )
+    vacuum: str = _entry(
+        "flat",
+        one_of(*STATES),
+        "The state of the modes: flat (the paper's), or ground, that of least energy.",
+    )
+    eta: float | None = _entry(
+        None, positive, "The friction on the shift, in puncture: about one over the mass."
+    )
     probes: tuple[float, ...] = _entry(
         (), set_of(_size), "Areal radii at which to record Phi against time, for run.probe."
     )
