@@ -16,7 +16,7 @@ def source_filter(r: Value, r_cut: float, power: float) -> Value:
     """One well inside r_cut, and zero well outside."""
     return 0.5 * (1 + np.tanh(r_cut**power - r**power))
 
-# %% ../../nbs/quantum/05_backreaction.ipynb #9a443951
+# %% ../../nbs/quantum/05_backreaction.ipynb #296af611
 class QuantumSource:
     """Turns the bilinears of the modes into the extra stress in Einstein's equations.
 
@@ -53,3 +53,10 @@ class QuantumSource:
             )
 
         return density
+
+    def fixed_density(self, rho: Array) -> Density:
+        """A source's `rho` as a function of r, whatever the metric."""
+        from scipy.interpolate import make_interp_spline
+
+        curve = make_interp_spline(self.r, rho, k=7)
+        return lambda r, A, B: curve(r)

@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Cost', 'estimate_cost']
 
-# %% ../../nbs/simulation/10_cost.ipynb #6dbe4dd5
+# %% ../../nbs/simulation/10_cost.ipynb #0d8b6f7a
 import math
 from typing import NamedTuple
 
@@ -27,7 +27,8 @@ def estimate_cost(scheme: Scheme, team: Team) -> Cost:
     mode_points = p.n_k * p.modes.blocks * points
     state = 16 * mode_points * fields * (1 + scheme.clock.past)
     state += 8 * 3 * len(scheme.formulation.names) * points
-    scratch = 32 * mode_points * fields * p.backreaction
+    by_stage = p.backreaction and scheme.clock.stages == 1
+    scratch = 32 * mode_points * fields * by_stage
     tables = 8 * 12 * p.modes.blocks * points * (p.n_k > 0)
 
     snapshots = 2 + len(p.output_times) + (p.t_max / p.output_every if p.output_every else 0)
@@ -37,6 +38,6 @@ def estimate_cost(scheme: Scheme, team: Team) -> Cost:
         + 80 * steps
     )
     work = team.size * (2e8 + 8 * 300 * points + correlators * (1 + 3 * team.threads))
-    stage = 45e-9 * points + mode_points * (16e-9 if p.backreaction else 6e-9)
+    stage = 45e-9 * points + mode_points * (16e-9 if by_stage else 8e-9 if p.backreaction else 6e-9)
     memory = state + scratch + tables + work + (0 if p.out else saved * team.size)
     return Cost(memory, saved + 3 * state if p.out else 0.0, steps * scheme.clock.stages * stage)
