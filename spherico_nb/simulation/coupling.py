@@ -88,7 +88,7 @@ class EveryStage(OneWay):
     def recall(self, stored: Mapping[str, Array]) -> None:
         self.bilinears = stored["bilinears"][()]
 
-# %% ../../nbs/simulation/03_coupling.ipynb #b2371e38
+# %% ../../nbs/simulation/03_coupling.ipynb #f6b5df05
 KEPT_SOURCES = 4
 GROWTH = 2.5  # the longest step, over the one before it
 FIRST_HALVINGS = 8
@@ -109,6 +109,7 @@ class EveryStep(EveryStage):
         super().__init__(spacetime, field, source, bilinears)
         # The latest sources, and how long before the present each was taken.
         self.sources, self.ages = np.zeros((0, 4, len(spacetime.grid.r))), np.zeros(0)
+        self._keep_source(0.0)
 
     def _keep_source(self, dt: float) -> None:
         present = self.extra(self.spacetime.view_after(RK4_LAST))
@@ -127,9 +128,9 @@ class EveryStep(EveryStage):
         return centre
 
     def take(self, plan: Plan) -> tuple[Array, Array]:
-        centres, sources = [], []
         if not self.ages.size:
-            self._keep_source(0.0)
+            return super().take(plan)
+        centres, sources = [], []
         for step, t, dt in zip(plan.step[::4], plan.t[::4], plan.dt[::4], strict=True):
             last_dt = self.ages[-2] if self.ages.size > 1 else None
             for begin, end in pairwise(pieces(dt, last_dt)):
@@ -143,5 +144,6 @@ class EveryStep(EveryStage):
 
     def recall(self, stored: Mapping[str, Array]) -> None:
         super().recall(stored)
-        if "sources" in stored:  # format version 1 has none, and starts anew with short steps
-            self.sources, self.ages = stored["sources"], stored["source_ages"]
+        # A run of format version 1 kept none. It goes on as it began, stage by stage.
+        self.sources = stored.get("sources", self.sources[:0])
+        self.ages = stored.get("source_ages", self.ages[:0])

@@ -38,8 +38,8 @@ def solve_first_slice(
     except TrappedError as error:
         raise TrappedPulseError(str(error)) from None
 
-# %% ../../nbs/simulation/04_start.ipynb #3cf52509
-SETTLED, GOOD_ENOUGH, MOST_ROUNDS = 1e-9, 1e-6, 25
+# %% ../../nbs/simulation/04_start.ipynb #82f678c6
+SETTLED, GOOD_ENOUGH, MOST_ROUNDS = 1e-11, 1e-8, 40
 
 
 def fixed_point(image_of: Callable[[Array], Array], guess: Array, scale: float) -> bool:
