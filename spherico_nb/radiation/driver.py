@@ -3,24 +3,25 @@
 # %% auto #0
 __all__ = ['hawking']
 
-# %% ../../nbs/radiation/23_driver.ipynb #84dba9cd
+# %% ../../nbs/radiation/23_driver.ipynb #efb4b333
 import math
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from ..inputs.input_files import PathName
+from ..inputs.values import ParameterError
 from ..numerics.team import world
 from .file import save_hawking
 from .measuring import Effort
 from .request import RUNNING, parse_request, requested_slice
 from .results import Hawking, measure_late
-from .spacetime import record
+from .spacetime import MOST_RAYS, record, too_late
 from ..simulation.progress import progress_bar
 from ..storage.files import writer_lock
 from ..storage.folder import check_vacant
 
-# %% ../../nbs/radiation/23_driver.ipynb #21e4ce62
+# %% ../../nbs/radiation/23_driver.ipynb #c39d5450
 def hawking(
     *,
     amplitude: float | None = None,
@@ -75,6 +76,8 @@ def hawking(
     if folder and speaks:
         check_vacant(folder, request["overwrite"])
     start = requested_slice(request)
+    if (request["u_max"] or 0) > (latest := MOST_RAYS * start.reach / 4):
+        raise ParameterError(too_late(request["u_max"], latest))
     with ExitStack() as stack:
         if folder and speaks:
             folder.mkdir(parents=True, exist_ok=True)
@@ -86,9 +89,8 @@ def hawking(
 
         spacetime = record(start, request["u_max"], report=lambda done: show(50 * done))
         rough = record(start, tolerance=3e-7, late=False, report=lambda done: show(50 + 10 * done))
-        mass_error = abs(rough.mass - spacetime.mass) + abs(
-            spacetime.bondi_mass[-1] - spacetime.mass
-        )
+        undecided = abs(spacetime.bondi_mass[-1] - spacetime.mass)
+        mass_error = abs(rough.mass - spacetime.mass) + undecided
         late = None
         if spacetime.mass:
             effort = Effort(request["threads"])

@@ -16,7 +16,7 @@ from .greybody import greybody, packet_spectrum, planck
 from .measuring import Effort, Estimate, Packets, extrapolate, measure
 from .spacetime import Spacetime
 
-# %% ../../nbs/radiation/06_quanta.ipynb #fb95301a
+# %% ../../nbs/radiation/06_quanta.ipynb #987cdcb9
 WINGS = 6.2  # standard deviations, beyond which a Gaussian is taken to vanish
 POWER_NOISE = 1e-7  # of the vacuum's variance: what no finer lattice removes
 
@@ -44,7 +44,7 @@ def power(
     """The power at the rising Bondi `times`, as (multipole, time)."""
     groups, rest = [], times
     while len(rest):  # neighbours share a lattice
-        count = np.count_nonzero(rest[:32] <= rest[0] + 60 * smoothing)
+        count = np.count_nonzero(rest[:32] <= rest[0] + 150 * smoothing)
         groups.append(_gaussians(rest[:count], smoothing))
         rest = rest[count:]
     found = measure(spacetime, groups, multipoles, effort)

@@ -130,7 +130,7 @@ def vacuum_time(R: float, mass: float) -> float:
     """The Bondi time of the ray that leaves the first slice at a radius R outside the pulse."""
     return -R - (2 * mass * math.log(R / (2 * mass) - 1) if mass > 0 else 0.0)
 
-# %% ../../nbs/radiation/12_rays.ipynb #8f2ca253
+# %% ../../nbs/radiation/12_rays.ipynb #86945d08
 def _sizes(start: FirstSlice, ray: Ray) -> Array:
     """What an error in z does to Phi in each element, as a fraction of the pulse's height."""
     return np.asarray(np.diff(ray.edges) / (ray.fields[0, :, -1] * start.height))
@@ -140,7 +140,7 @@ def _step(start: FirstSlice, ray: Ray, step: float) -> tuple[Ray, float]:
     """The ray that is about `step` later in Bondi time, and its error."""
     from scipy.integrate import RK45
 
-    on_slice, pace = ray.u < 0, math.exp(ray.ln_pace)
+    on_slice, pace = ray.u < 0 and ray.frozen is None, math.exp(ray.ln_pace)
     if lands := on_slice and ray.u + 1.5 * step * pace > 0:
         step = -ray.u / pace
     slopes, stage = np.empty((7, ray.state.size + 2)), ray
@@ -152,7 +152,7 @@ def _step(start: FirstSlice, ray: Ray, step: float) -> tuple[Ray, float]:
         change = step * (weights[:n] @ slopes[:n])
         time, u = ray.time + change[0], ray.u + pace * change[1]
         state = ray.state + change[2:].reshape(ray.state.shape)
-        if n == 6 and on_slice and ray.frozen is None:
+        if n == 6 and on_slice:
             u = 0.0 if lands else u
             state[:, 0, 0] = start.at(-u)[3:] * (1, -u < start.edge)
             time = vacuum_time(start.at(-u)[0], start.mass) if -u > start.edge else time

@@ -21,7 +21,7 @@ from .measuring import Effort, Estimate
 from .request import requested_slice
 from .spacetime import Spacetime, record
 
-# %% ../../nbs/radiation/21_results.ipynb #76823c8c
+# %% ../../nbs/radiation/21_results.ipynb #958ff43f
 USUAL_DURATION, LONGEST_DURATION = 60, 600  # masses
 FREQUENCIES, DURATION = np.linspace(0.05, 0.4, 8), 25  # of the stored spectrum, for a unit mass
 
@@ -60,6 +60,16 @@ def _numbers(name: str, given: Value) -> Array:
     return values
 
 
+def _enough_times(spacetime: Spacetime, first: float, last: float, smoothing: float) -> Array:
+    """Times from which to interpolate the power. It changes ever more slowly away from the burst."""
+    start = -3 * spacetime.reach - 20 * spacetime.initial_mass - quanta.WINGS * smoothing
+    finish, times = spacetime.settled + quanta.WINGS * smoothing, [first]
+    while times[-1] < last or len(times) < 12:
+        away = max(start - times[-1], times[-1] - finish, 0)
+        times.append(times[-1] + 0.35 * smoothing + 0.08 * away)
+    return np.interp(times, [first, times[-1]], [first, last])
+
+
 def _answer(found: Estimate, uncertainty: bool) -> Any:
     value, error = (np.asarray(x).item() if np.ndim(x) == 0 else x for x in found)
     return (value, error) if uncertainty else value
@@ -78,7 +88,7 @@ def _refined(
             break
     return found
 
-# %% ../../nbs/radiation/21_results.ipynb #6cf68e64
+# %% ../../nbs/radiation/21_results.ipynb #da166b20
 @dataclass(frozen=True, eq=False, repr=False)
 class Hawking:
     """A collapse seen from null infinity, and the quantum radiation that it makes.
@@ -195,8 +205,8 @@ class Hawking:
         u = _numbers("u", u)
         multipoles = range(self.parameters["l_max"] + 1) if l is None else [self._multipole(l)]
         width, times = self._smoothing_at(u, smoothing), np.unique(u)
-        enough = int(np.ptp(times) / (0.35 * width)) + 12  # the power is smooth on that scale
-        times = np.linspace(times[0], times[-1], enough) if len(times) > max(enough, 32) else times
+        if len(times) > 32:
+            times = min(times, _enough_times(self.spacetime, times[0], times[-1], width), key=len)
 
         def ask(effort: Effort) -> Estimate:
             return Estimate(
