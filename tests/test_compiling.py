@@ -7,7 +7,7 @@ import sys
 
 import numba
 import pytest
-from helpers import SMALL, assert_same_run, flags, spherico
+from helpers import SCHEMES, SMALL, assert_same_run, flags, spherico
 
 import spherico_nb as sp
 from spherico_nb.numerics.jit import keep_compiled
@@ -51,8 +51,10 @@ def test_a_cache_that_cannot_be_made_is_left_out(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
-def test_without_the_compiler_a_run_is_the_same(tmp_path):
+@pytest.mark.parametrize("scheme", [*SCHEMES, "puncture"])
+def test_without_the_compiler_a_run_is_the_same(scheme, tmp_path):
     tiny = SMALL | {"cells": 32, "t_max": 0.12, "n_k": 1, "l_max": 1, "backreaction": True}
+    tiny |= {"scheme": scheme, "amplitude": 0.1, "r_max": 6, "backreaction": scheme == "sbp2"}
     job = spherico(
         "simulate", *flags(**tiny, out=tmp_path), env=os.environ | {"NUMBA_DISABLE_JIT": "1"}
     )

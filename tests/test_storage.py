@@ -168,4 +168,7 @@ def test_format_version_1_opens_and_resumes(scheme, tmp_path):
     ] == expected["values"]
     assert len(run.history["t"]) == run[-1].step + 1
     direct = sp.simulate(**{**run.parameters, "t_max": 0.5})
-    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=1e-9)
+    # The stored high_order run goes on stage by stage, as it began, and test_quantum.py holds it
+    # to the release's values. A new run extrapolates its source, which shows on these 16 cells.
+    tolerance = {"sbp2": 1e-9, "high_order": 2e-4}[scheme]
+    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=tolerance)

@@ -21,7 +21,7 @@ from ..schemes.scheme import Findings, Scheme
 from ..schemes.table import complete, scheme_of
 from .cost import estimate_cost
 
-# %% ../../nbs/simulation/11_refusals.ipynb #d4013d02
+# %% ../../nbs/simulation/11_refusals.ipynb #3a1df81b
 MOST_WIDTHS = 1e5  # in r_max. With more, a wave needs some 1e7 steps to cross the grid
 
 
@@ -60,6 +60,12 @@ def _conflicts(scheme: Scheme) -> Findings:
         p.slicing not in scheme.slicings,
         f"slicing = {p.slicing!r} needs scheme='puncture'; {p.scheme} has only {', '.join(scheme.slicings)}.",
     )
+    yield (
+        p.backreaction and p.vacuum != "flat" and p.counterterms == "published",
+        "counterterms='published' repeats the paper, whose modes start as those of flat space. "
+        f"Use the renormalised ones with vacuum={p.vacuum!r}.",
+    )
+    yield p.vacuum != "flat" and not p.n_k, "vacuum needs quantum modes: set n_k above 0."
     yield from scheme.conflicts()
     yield (
         max(p.probes, default=0) > p.r_max,
