@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['publish']
 
-# %% ../../nbs/interface/06_gallery.ipynb #732a93d7
+# %% ../../nbs/interface/06_gallery.ipynb #58b1beb4
 import json
 import shutil
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ def _numbers(summary: dict[str, Any]) -> Iterator[str]:
     if results:
         yield markdown_table({"Measured": list(results), "Value": list(results.values())})
     if spent := summary["core_seconds"]:
-        yield f"Processor time of the {len(spent)} runs: {_duration(sum(spent.values()))}."
+        yield f"Processor time: {_duration(sum(spent.values()))}."
     else:
         yield f"Wall time: {_duration(summary['seconds'])}."
 
