@@ -3,8 +3,10 @@
 # %% auto #0
 __all__ = ['hawking']
 
-# %% ../../nbs/radiation/23_driver.ipynb #efb4b333
+# %% ../../nbs/radiation/23_driver.ipynb #801e2abc
 import math
+import warnings
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,15 +15,34 @@ from ..inputs.input_files import PathName
 from ..inputs.values import ParameterError
 from ..numerics.team import world
 from .file import save_hawking
+from .first_slice import FirstSlice
 from .measuring import Effort
 from .request import RUNNING, parse_request, requested_slice
 from .results import Hawking, measure_late
-from .spacetime import MOST_RAYS, record, too_late
+from .spacetime import MOST_RAYS, Spacetime, record, too_late
+from ..simulation.health import ResolutionWarning
 from ..simulation.progress import progress_bar
 from ..storage.files import writer_lock
 from ..storage.folder import check_vacant
 
-# %% ../../nbs/radiation/23_driver.ipynb #c39d5450
+# %% ../../nbs/radiation/23_driver.ipynb #5e2e3379
+def _mass_error(
+    start: FirstSlice, spacetime: Spacetime, report: Callable[[float], object]
+) -> float:
+    mass = spacetime.mass
+    change = abs(record(start, tolerance=3e-7, late=False, report=report).mass - mass)
+    if change > 1e-4 * mass:
+        change = 2 * abs(record(start, tolerance=5e-10, late=False).mass - mass)
+    if change > 1e-2 * mass:
+        warnings.warn(
+            f"The pulse is so near the threshold of collapse that the mass it leaves, {mass:.3g}, "
+            f"is uncertain by {change:.1g}. Move the amplitude away from the threshold.",
+            ResolutionWarning,
+            stacklevel=3,
+        )
+    return change + abs(float(spacetime.bondi_mass[-1]) - mass)
+
+# %% ../../nbs/radiation/23_driver.ipynb #c186ab24
 def hawking(
     *,
     amplitude: float | None = None,
@@ -88,9 +109,7 @@ def hawking(
             bar.update(max(percent - bar.n, 0))
 
         spacetime = record(start, request["u_max"], report=lambda done: show(50 * done))
-        rough = record(start, tolerance=3e-7, late=False, report=lambda done: show(50 + 10 * done))
-        undecided = abs(spacetime.bondi_mass[-1] - spacetime.mass)
-        mass_error = abs(rough.mass - spacetime.mass) + undecided
+        mass_error = _mass_error(start, spacetime, lambda done: show(50 + 10 * done))
         late = None
         if spacetime.mass:
             effort = Effort(request["threads"])
@@ -98,7 +117,7 @@ def hawking(
                 spacetime, request["l_max"], effort, lambda done: show(60 + 40 * done)
             )
         parameters = {name: value for name, value in request.items() if name not in RUNNING}
-        found = Hawking(parameters, spacetime, float(mass_error), late, folder, request["threads"])
+        found = Hawking(parameters, spacetime, mass_error, late, folder, request["threads"])
         if folder and speaks:
             save_hawking(found, folder)
         show(100)

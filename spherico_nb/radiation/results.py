@@ -88,7 +88,7 @@ def _refined(
             break
     return found
 
-# %% ../../nbs/radiation/21_results.ipynb #da166b20
+# %% ../../nbs/radiation/21_results.ipynb #042d4f3a
 @dataclass(frozen=True, eq=False, repr=False)
 class Hawking:
     """A collapse seen from null infinity, and the quantum radiation that it makes.
@@ -265,6 +265,10 @@ class Hawking:
             ratio = values[last] / values[last - 1] if last else 0.12
             left_out = values[last] * ratio / (1 - ratio)
             return _answer(Estimate(values[seen].sum(), errors[seen].sum() + left_out), uncertainty)
+        if errors[l] > 0.01 * values[l]:  # a faint multipole needs finer lattices
+            finer = quanta.luminosity(self.spacetime, [l], Effort(self.threads, fineness=2))
+            values = values.copy()
+            (values[l],), (errors[l],) = self._with_drift(finer, 2)
         if errors[l] > 0.1 * values[l]:
             raise ParameterError(
                 f"The luminosity in l = {l} is lost in a noise of {errors[l]:.1g}."

@@ -90,7 +90,7 @@ def _series(ray: Ray) -> Array:
         stretch[0, 0], compactness[0, 0] = 1 / R_v[0, 0], 0
     return np.asarray(np.stack([N * R_v * stretch**2 / 2, compactness], axis=1) @ SERIES)
 
-# %% ../../nbs/radiation/13_spacetime.ipynb #e40babb6
+# %% ../../nbs/radiation/13_spacetime.ipynb #b65ce72a
 LATE_SPAN = 750  # masses
 MOST_RAYS = 40_000  # about 1 GB
 SMALLEST_HOLE = 3e-4  # its mass over the size of the pulse
@@ -139,11 +139,13 @@ def record(
             end = max(settled + span * late, until or -math.inf)
         if ray.time > end + 24 * (mass or start.width):
             break
+        grown = n > MOST_RAYS / 8  # the first part of a horizon to freeze is smaller than the hole
+        too_small = grown and 0 < mass < start.reach * SMALLEST_HOLE
         if end == until and n % 100 == 0:
             latest = ray.time + (MOST_RAYS - n) * (ray.time - rows[-100][0]) / 99
             if mass and until > latest or n > MOST_RAYS:
                 raise ParameterError(too_late(until, latest))
-        elif (n > MOST_RAYS and end != until) or 0 < mass < start.reach * SMALLEST_HOLE:
+        elif (n > MOST_RAYS and end != until) or too_small:
             raise ParameterError(_too_small(start, mass))
         late_part = (ray.time - settled) / (end - settled) if settled < ray.time < end else 0
         report(0.5 * (1 - math.exp(-n / 500)) + 0.5 * (late_part + (ray.time >= end)))
