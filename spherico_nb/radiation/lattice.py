@@ -51,7 +51,7 @@ def _depths(spacetime: Spacetime, t: Array, ln_epsilon: float) -> tuple[Array, A
         return np.where(t > 0, -ln_offset, np.inf), np.full(len(t), np.inf)
     return -_ln(2 * u_H + offset), np.where(t < 0, -ln_offset, np.inf)
 
-# %% ../../nbs/radiation/14_lattice.ipynb #7b20a685
+# %% ../../nbs/radiation/14_lattice.ipynb #e4944a61
 def _spacetime_needs(
     spacetime: Spacetime, first: float, last: float, ln_epsilon: float
 ) -> tuple[Array, Array]:
@@ -70,6 +70,8 @@ def _spacetime_needs(
 
 
 def _peeling_needs(spacetime: Spacetime, first: float, t: Array, ln_epsilon: float) -> Array:
+    if not spacetime.mass:
+        return np.full(len(t), 0.75)
     depth = -ln_epsilon - _ln_cosh(t)
     waited = np.maximum(spacetime.depth_at(first) - depth, 0) * 4  # in masses
     late = np.maximum(depth - spacetime.depth[spacetime.frozen], 0) * 4
@@ -110,12 +112,7 @@ def plan(spacetime: Spacetime, first: float, last: float, spacing: float, partne
     t, pace = _packet_needs(spacetime, np.arange(last, first - spacing, -spacing), ln_epsilon)
     needs = [
         _spacetime_needs(spacetime, first, last, ln_epsilon),
-        (
-            even,
-            _peeling_needs(spacetime, first, even, ln_epsilon)
-            if spacetime.mass
-            else 0 * even + 0.75,
-        ),
+        (even, _peeling_needs(spacetime, first, even, ln_epsilon)),
         (t, pace * spacing),
         (-t if partners else t, pace * spacing),
     ]

@@ -65,7 +65,7 @@ def measure(
         found = team.map(solve, tasks)
     return [np.array(found[n :: len(batches)][::-1]) for n in range(len(batches))]
 
-# %% ../../nbs/radiation/17_measuring.ipynb #ed0560d8
+# %% ../../nbs/radiation/17_measuring.ipynb #69ece587
 class Estimate(NamedTuple):
     """Values, and the errors that they may have."""
 
@@ -81,4 +81,6 @@ def extrapolate(values: Array) -> Estimate:
         weights = [np.prod([a / (a - b) for b in squares if b != a]) for a in squares]
         return np.tensordot(weights, values[first:], 1)
 
+    if not np.isfinite(values).all():
+        raise FloatingPointError("The quantum field is not finite on one of its lattices.")
     return Estimate(limit(0), np.abs(limit(0) - limit(1)))
