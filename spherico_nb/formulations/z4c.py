@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['CORE', 'spreading', 'ricci', 'violations', 'mismatch', 'Z4cConstants', 'core_damping', 'observed_rates', 'z4c_rates']
 
-# %% ../../nbs/formulations/07_z4c.ipynb #2da80251
+# %% ../../nbs/formulations/07_z4c.ipynb #da902ba0
 from typing import NamedTuple
 
 from spherico_nb.formulations.conformal import (
@@ -12,8 +12,9 @@ from spherico_nb.formulations.conformal import (
     conformal_slice,
     conformal_stress,
     connection,
-    gauge_rates,
     inverse_A,
+    lapse_rate,
+    shift_rate,
 )
 from ..gravity.null import null_rates
 from ..gravity.slice import Slice, Stress
@@ -57,7 +58,7 @@ def mismatch(u: Conformal, du: Conformal, ddu: Conformal, r: Value) -> tuple[Val
     d_Delta = -2 * u.b * u.b * (D_b * (D_b + 3 * inv_r - s.lam) + ddu.b * inv_b - s.lam * inv_r)
     return u.Lambda - connection(u.b, s), du.Lambda - d_Delta
 
-# %% ../../nbs/formulations/07_z4c.ipynb #2b855517
+# %% ../../nbs/formulations/07_z4c.ipynb #b34af5ed
 CORE = 2.5  # in units of 1 / kappa1
 
 
@@ -108,7 +109,6 @@ def observed_rates(
         - 2 * (du.alpha * shear + alpha * du.shear)
         - 2 * alpha * shear * (3 * inv_r - s.lam + (2 / 3) * (s.D_B - s.D_A))
     )
-    alpha_rate, beta_rate = gauge_rates(u, c.gauge)
     f_rate, g_rate, U_rate, V_rate = null_rates(s, du.f, du.g)
     return Conformal(
         Phi=alpha * u.Pi_n,
@@ -119,8 +119,8 @@ def observed_rates(
         shear=(2 / 3) * (alpha_B - alpha_A + alpha * tide) + alpha * K * shear,
         Theta=c.damping * alpha * (E + 0.5 * Z_A + Z_B) - c.kappa1 * (2 + c.kappa2) * u.Theta,
         Lambda=Delta_rate + 2 * alpha * u.b * u.b * (J + du.Theta) - 2 * core_damping(c, r) * gap,
-        alpha=alpha_rate,
-        beta=beta_rate,
+        alpha=lapse_rate(u, c.gauge),
+        beta=shift_rate(u, c.gauge.eta),
         f=f_rate,
         g=g_rate,
         U=U_rate,

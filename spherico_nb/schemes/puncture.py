@@ -4,13 +4,13 @@
 __all__ = ['DISPERSES', 'CELLS_PER_MASS', 'GROWTH', 'BRAKE_CELLS', 'LEAST_DISSIPATION', 'Scales', 'pulse_scales', 'cells_needed',
            'Puncture']
 
-# %% ../../nbs/schemes/07_puncture.ipynb #3baf2920
+# %% ../../nbs/schemes/07_puncture.ipynb #06f5bfe7
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..formulations.conformal import Gauge, braked_response, connection
+from ..formulations.conformal import Gauge, braked_response
 from ..formulations.puncture import Z4C
 from ..formulations.z4c import Z4cConstants
 from ..formulations.z4c_boundary import open_rates
@@ -26,31 +26,29 @@ from ..quantum.shifted_layout import ShiftedLayout
 from .scheme import Findings
 from .stretched import Stretched
 
-# %% ../../nbs/schemes/07_puncture.ipynb #8f95f2ef
+# %% ../../nbs/schemes/07_puncture.ipynb #a40b85e6
 class Scales(NamedTuple):
     """What the first slice says of the run to come."""
 
     mass: float
     falling_mass: float  # half of a distant shell flies outwards, and none of a central pulse
-    distortion: float  # the largest Lambda
 
 
 def pulse_scales(p: Parameters, pulse: Pulse) -> Scales:
     """Those of the pulse that `p` describes."""
-    r = np.linspace(0, 1.5 * pulse.reach, 2001)[1:]
+    r = np.array([1.2 * pulse.reach])
     try:
         s = first_slice(r, pulse, p.coupling, p.radius)
     except TrappedError:  # it is refused when the run starts
-        return Scales(pulse.width, pulse.width, 0.0)
+        return Scales(pulse.width, pulse.width)
     mass = float(misner_sharp_mass(r, s)[-1])
-    distortion = np.abs(connection((s.B / s.A) ** (1 / 3), s)).max()
-    return Scales(mass, mass * min(1, 0.5 + 1.5 * pulse.width / pulse.reach), float(distortion))
+    return Scales(mass, mass * min(1, 0.5 + 1.5 * pulse.width / pulse.reach))
 
-# %% ../../nbs/schemes/07_puncture.ipynb #7519f2db
+# %% ../../nbs/schemes/07_puncture.ipynb #813898e2
 DISPERSES = 0.225  # below this falling mass, in widths
 CELLS_PER_MASS = 48
 GROWTH = 0.004  # of each outer cell over the last
-BRAKE_CELLS = 10
+BRAKE_CELLS = 20
 LEAST_DISSIPATION = 0.2
 
 
@@ -58,11 +56,7 @@ def cells_needed(lifetime: float) -> float:
     """Inside the horizon, for a hole to keep its mass over so many M."""
     return 20 + 3 * math.log(max(1.0, lifetime / 200))
 
-
-def _two_digits(x: float) -> float:
-    return float(f"{x:.2g}")
-
-# %% ../../nbs/schemes/07_puncture.ipynb #72e4146f
+# %% ../../nbs/schemes/07_puncture.ipynb #05a69cef
 class Puncture(Stretched):
     """Z4c with a moving puncture."""
 
@@ -79,13 +73,13 @@ class Puncture(Stretched):
 
     def own_defaults(self, pulse: Pulse) -> dict[str, Any]:
         p, scales = self.p, pulse_scales(self.p, pulse)
-        rate = 1 / max(scales.mass, pulse.width / 3)
+        rate = float(f"{1 / max(scales.mass, pulse.width / 3):.2g}")
         far = 10 * math.ceil((pulse.reach + 1.5 * p.t_max) / 10)
         return {
             "slicing": "shock_avoiding",
             "damping": True,
-            "kappa1": _two_digits(rate),
-            "eta": _two_digits(max(rate, 1.5 * scales.distortion)),
+            "kappa1": rate,
+            "eta": rate,
             "r_max": p.r_max if p.n_k else max(p.r_max, float(far)),
         }
 
@@ -121,7 +115,8 @@ class Puncture(Stretched):
         if p.n_k:  # around the sphere, where the barrier is cut off
             frequency = np.maximum(frequency, 3.8 * np.abs(s.alpha) * s.B**-0.5)
         decay = 2 * max(gauge.eta, (2 + abs(p.kappa2)) * p.kappa1)
-        fastest = max((frequency * grid.inv_dr).max(), decay)
+        change = 60 * np.abs(s.alpha * s.K).max()  # the speeds must hold for a whole chunk
+        fastest = max((frequency * grid.inv_dr).max(), decay, change)
         return float(fastest / (self.gauge_frequency * grid.inv_dr[0]))
 
     def conflicts(self) -> Findings:
@@ -135,7 +130,8 @@ class Puncture(Stretched):
         )
 
     def doubts(self, grid: Grid, s: Slice, t: float) -> dict[str, str]:
-        if not (horizon := find_horizon(grid.r, s)):
+        horizon = find_horizon(grid.r, s)
+        if not horizon or grid.r[0] * s.B[0] ** 0.5 < horizon.mass / 2:  # no puncture has formed
             return {}
         inside = float(np.interp(horizon.radius, grid.r, np.arange(len(grid.r)) + 0.5))
         needed = cells_needed(t / horizon.mass) * (0.6 if self.p.n_k else 1)
