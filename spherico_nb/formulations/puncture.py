@@ -15,7 +15,7 @@ from ..gravity.slice import Slice, Stress
 from ..numerics.grid import Grid
 from ..numerics.jit import Array, Value
 
-# %% ../../nbs/formulations/09_puncture.ipynb #e9469184
+# %% ../../nbs/formulations/09_puncture.ipynb #265d3365
 _NO_SLOPES = Conformal._make([0.0] * len(Conformal._fields))
 _SLOPES_IN_VIEW = ("Phi", "chi", "b", "alpha", "beta")
 
@@ -46,7 +46,11 @@ class Z4c(Formulation):
     def view(self, grid: Grid, values: Array) -> Slice:
         rows = [self.names.index(name) for name in _SLOPES_IN_VIEW]
         parity = self.parity[rows].reshape(-1, *[1] * (values.ndim - 1))
-        slopes = grid.derivative(grid.pad(values[rows], parity))
+        padded = grid.pad(values[rows], parity)
+        # All rows in one pass, which is several times quicker than grid.derivative.
+        stencil = np.array([*(-w for w in grid.first[::-1]), 0, *grid.first])
+        differences = np.correlate(padded.ravel(), stencil, "same").reshape(padded.shape)
+        slopes = differences[..., grid.inside] * grid.inv_dr
         du = _NO_SLOPES._replace(**dict(zip(_SLOPES_IN_VIEW, slopes, strict=True)))
         return conformal_slice(Conformal(*values), du, grid.r)
 

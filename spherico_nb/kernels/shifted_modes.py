@@ -41,7 +41,7 @@ def _build(rows: Array, table: Array, l: int, mass_squared: float, grid: Grid, o
     outwards = (a[-1] * c[-1]) ** 0.5 - beta[-1]  # the one coefficient of the boundary
     out[-1, V_BY_SLOPE] = -table[ACTIVE, -1] * outwards * grid.inv_dr[-1]
 
-# %% ../../nbs/kernels/08_shifted_modes.ipynb #ad59c44f
+# %% ../../nbs/kernels/08_shifted_modes.ipynb #a2fc4f5b
 @equation
 def _quotient(p: Value, i: int, operator: Array) -> Value:
     """q at the point `i`, which may be a ghost."""
@@ -114,7 +114,7 @@ def _step(
     grid: Grid,
     operator: Array,
 ) -> None:
-    fields = field_rows(0, y, scratch, past, 0), field_rows(1, y, scratch, past, 0)
+    fields = field_rows(0, y, scratch, scratch, 0), field_rows(1, y, scratch, scratch, 0)
     parity, strength = radial_parity(l), sigma * plan.dt[s]
     by_kind(_sweep, prepare_stage(plan, s), (fields, operator, parity, grid))
     if ends_step(plan.kind[s]):

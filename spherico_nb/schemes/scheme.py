@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Findings', 'Scheme']
 
-# %% ../../nbs/schemes/02_scheme.ipynb #81588ae9
+# %% ../../nbs/schemes/02_scheme.ipynb #57d09bd2
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -106,6 +106,10 @@ class Scheme(ABC):
     def doubts(self, grid: Grid, s: Slice, t: float) -> dict[str, str]:
         """What to warn of in a saved slice, by subject. The last word on each is kept."""
         return {}
+
+    def notes(self, grid: Grid, s: Slice) -> list[str]:
+        """What a user should know of the last slice, though it is no cause for a warning."""
+        return []
 
     def explain(
         self, grid: Grid, healthy: Slice, where: float, horizon: float | None
