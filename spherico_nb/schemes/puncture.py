@@ -114,7 +114,10 @@ class Puncture(Stretched):
     def conflicts(self) -> Findings:
         p = self.p
         yield from super().conflicts()
-        yield p.infalling, "infalling needs scheme='sbp2' or 'high_order'; puncture has no use for it."
+        yield (
+            p.infalling,
+            "infalling needs scheme='sbp2' or 'high_order'; puncture has no use for it.",
+        )
         yield p.kappa2 <= -1, f"kappa2 = {p.kappa2:g} makes errors grow: it must be above -1."
         yield (
             p.dissipation < LEAST_DISSIPATION,
@@ -161,5 +164,7 @@ class Puncture(Stretched):
                 "Use slicing='shock_avoiding'."
             )
         if p.slicing == "harmonic" and horizon is not None and where < horizon:
-            return "The harmonic slices have run into the singularity. Use slicing='shock_avoiding'."
+            return (
+                "The harmonic slices have run into the singularity. Use slicing='shock_avoiding'."
+            )
         return None
