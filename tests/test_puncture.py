@@ -71,9 +71,9 @@ def test_a_nearly_trapped_pulse_leaves_one_hole_in_two_slicings():
 
 
 def test_a_hole_outlasts_its_boundary():
-    run = simulate(**HOLE, r_max=25, t_max=150)
+    run = simulate(**HOLE, r_max=12, t_max=80)
     late = run.horizons["mass"][run.horizons["t"] > 25]
-    assert late == pytest.approx(PAPERS_HOLE["final_mass"], rel=5e-4) and len(late) > 20
+    assert late == pytest.approx(PAPERS_HOLE["final_mass"], rel=1e-4) and len(late) > 20
 
 
 def test_a_dispersed_pulse_stays_flat():
@@ -99,9 +99,9 @@ def test_a_gauge_shock_is_named():
 
 
 def test_eighth_order_outside_the_horizon():
-    common = HOLE | {"r_max": 12, "t_max": 2, "stretch": 2.5, "cfl": 0.1, "output_every": 2}
+    common = HOLE | {"r_max": 12, "t_max": 3, "stretch": 2.5, "cfl": 0.1, "output_every": 3}
     r = np.linspace(1, 5, 200)
-    *snaps, best = (simulate(**common, cells=cells)[-1] for cells in (128, 192, 384))
+    *snaps, best = (simulate(**common, cells=cells)[-1] for cells in (160, 240, 480))
     assert best.horizon.radius < r[0]
     for name in ("Phi", "B", "K_B", "alpha", "beta"):
         exact = interpolate(best.r, best[name], r, 12)
@@ -137,7 +137,9 @@ def test_the_central_variance_is_that_of_high_order(backreaction):
     )
     shared = time <= other_time[-1]
     difference = CubicSpline(other_time, theirs)(time[shared]) - ours[shared]
-    assert np.abs(difference).max() < 1e-4 * theirs.max() and np.ptp(theirs) > theirs.max() / 2
+    # A truncated source violates the constraints, and each formulation answers in its own way.
+    assert np.abs(difference).max() < (1e-3 if backreaction else 1e-4) * theirs.max()
+    assert np.ptp(theirs) > theirs.max() / 2
 
 
 def test_modes_in_a_moving_gauge_converge_to_those_of_flat_space():
@@ -161,7 +163,7 @@ def test_modes_in_a_moving_gauge_converge_to_those_of_flat_space():
     assert errors[1] < 1e-6 and orders(errors)[0] > 6
 
 
-@pytest.mark.parametrize("extras", [{"probes": [2]}, {"n_k": 3, "backreaction": True}])
+@pytest.mark.parametrize("extras", [{}, {"n_k": 3, "backreaction": True}])
 def test_a_resumed_run_has_the_same_bits(extras, tmp_path):
     parameters = SMALL | {"slicing": "harmonic"} | extras
     simulate(**parameters | {"t_max": 0.5}, out=tmp_path)

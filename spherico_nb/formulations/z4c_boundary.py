@@ -11,7 +11,7 @@ from ..gravity.slicing import speeds
 from ..numerics.jit import Value, equation
 from ..numerics.records import replacer
 
-# %% ../../nbs/formulations/08_z4c_boundary.ipynb #de2403ef
+# %% ../../nbs/formulations/08_z4c_boundary.ipynb #618aceea
 _replaced = replacer(Conformal)
 
 
@@ -42,7 +42,7 @@ def open_rates(
             K_hat=K_rate,
             shear=rates.shear + (2 / 3) * (K_rate - rates.K_hat) - light * entering_Z,
             Theta=-light * (du.Theta + u.Theta * falloff) - c.kappa1 * (2 + c.kappa2) * u.Theta,
-            beta=rates.beta - (du.beta + 2 * u.beta / r),
+            Lambda=rates.Lambda - (4 / 3) * u.b * u.b * ddu.beta - (du.Lambda + 2 * u.Lambda / r),
             g=u.alpha * (s.K - 2 * s.K_B) * u.g,
         )
     return rates
