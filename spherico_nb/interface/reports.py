@@ -3,12 +3,13 @@
 # %% auto #0
 __all__ = ['with_error', 'as_text', 'markdown_table', 'simulation_parameters', 'is_paper_size', 'read_once', 'Report']
 
-# %% ../../nbs/interface/01_reports.ipynb #75f1fca1
+# %% ../../nbs/interface/01_reports.ipynb #4fb11dba
 import json
 import math
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from copy import copy
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -23,7 +24,7 @@ from ..simulation.checks import check
 from ..simulation.driver import SimulationError, simulate
 from ..storage.files import STAMP, atomic_file
 from ..storage.folder import load, remove
-from ..storage.results import Run, Snapshot
+from ..storage.results import Run
 
 # %% ../../nbs/interface/01_reports.ipynb #42fe3077
 def with_error(value: float, error: float) -> str:
@@ -56,7 +57,7 @@ def markdown_table(columns: Mapping[str, list[Any]]) -> str:
     rows = map(row, zip(*columns.values(), strict=True))
     return "\n".join([row(columns), "|" + "---|" * len(columns), *rows])
 
-# %% ../../nbs/interface/01_reports.ipynb #198a0a25
+# %% ../../nbs/interface/01_reports.ipynb #28e92337
 def simulation_parameters(namespace: Mapping[str, Any]) -> dict[str, Any]:
     """The variables that are named after parameters of `simulate`."""
     return {name: namespace[name] for name in DECLARED if name in namespace}
@@ -69,8 +70,10 @@ def is_paper_size(size: str) -> bool:
 
 def read_once(run: Run) -> Run:
     """A classical run that keeps each field in memory once it is read, for repeated comparisons."""
-    kept = (Snapshot(s.t, s.step, s.contents, cache(s.read), published=False) for s in run)
-    return replace(run, snapshots=tuple(kept))
+    snapshots = tuple(map(copy, run))
+    for snap in snapshots:
+        snap.read = cache(snap.read)
+    return replace(run, snapshots=snapshots)
 
 
 def _show_markdown(text: str) -> None:
