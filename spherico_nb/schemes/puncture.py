@@ -44,7 +44,7 @@ def cells_needed(lifetime: float) -> float:
     """Inside the horizon, for a hole to keep its mass over so many M."""
     return 18 + 3 * math.log(max(1.0, lifetime / 200))
 
-# %% ../../nbs/schemes/07_puncture.ipynb #f1a05d90
+# %% ../../nbs/schemes/07_puncture.ipynb #972aa6d7
 CELLS_PER_MASS = 32
 GROWTH = 0.004  # of each outer cell over the last
 BRAKE_LENGTH = 0.25  # in units of 1 / eta
@@ -87,6 +87,7 @@ class Puncture(Stretched):
     def gauge(self) -> Gauge:
         """The slicing and the shift."""
         p = self.p
+        assert p.eta
         brake = BRAKE_LENGTH / p.eta if p.slicing == "harmonic" else 0.0
         return Gauge(SLICINGS[p.slicing], p.eta, brake)
 
