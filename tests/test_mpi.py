@@ -43,9 +43,10 @@ def test_ranks_match_the_serial_run(ranks, tmp_path):
     cases = {
         tmp_path / f"{scheme}-{backreaction}": MODES
         | {"backreaction": backreaction, "scheme": scheme}
-        for scheme in SCHEMES
+        for scheme in [*SCHEMES, "puncture"]
         for backreaction in (False, True)
     }
+    cases[tmp_path / "ground"] = cases[tmp_path / "high_order-True"] | {"vacuum": "ground"}
     serial = {out: sp.simulate(**case) for out, case in cases.items()}
     commands = [["simulate", *flags(**case, out=out)] for out, case in cases.items()]
     job = script(ranks, f"for command in {commands}: assert main(command) == 0")

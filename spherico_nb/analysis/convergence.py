@@ -62,7 +62,7 @@ def difference_norm(
         norms.append(np.sqrt(np.sum(np.asarray(squares)[(r_min <= r) & (r <= r_max)]) * r[1]))
     return np.array(norms)
 
-# %% ../../nbs/analysis/01_convergence.ipynb #8fe59892
+# %% ../../nbs/analysis/01_convergence.ipynb #dc80cd5f
 class ErrorEstimate(NamedTuple):
     """A result, and how far it is from that of infinitely fine cells and steps."""
 
@@ -97,10 +97,20 @@ def richardson(values: list[Value], ratio: float, design: int) -> tuple[Value, V
 def estimate_error(
     run: Run, result: Callable[[Run], Value] | str, ratio: float = 1.5, finer: bool = True
 ) -> ErrorEstimate:
-    """The numerical error of `result(run)`, a number or an array; or of a named field at the last time.
+    """Measure the numerical error of a result, by repeating a run on two grids and with half the step.
 
-    One rerun is coarser by `ratio` and one finer. With `finer=False` both are coarser, which is cheaper.
-    A third has half the time step.
+    Args:
+        run: the run.
+        result: a function from a run to a number or an array; or the name of a field, at the last time.
+        ratio: of the cells of one grid to those of the next.
+        finer: whether one of the grids is finer than the run's. Two coarser ones are cheaper.
+
+    Returns:
+        The value, its error, and the limit that it tends to.
+
+    Example:
+        mass = sp.estimate_error(run, lambda run: run[-1].horizon.mass)
+        print(mass.value, mass.error)
     """
     p = run.parameters
     if p.cfl is None or not len(run):

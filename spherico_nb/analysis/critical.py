@@ -100,7 +100,7 @@ class Threshold:
         measured = self.scaling_law(of).gamma
         return measured if uncertainty else measured.value
 
-# %% ../../nbs/analysis/06_critical.ipynb #618ee4cd
+# %% ../../nbs/analysis/06_critical.ipynb #706751eb
 def _narrowest(trials: list[Trial], low: Trial, high: Trial) -> tuple[Trial, Trial]:
     inside = sorted(
         (trial for trial in trials if low.value <= trial.value <= high.value),
@@ -143,10 +143,20 @@ def _converged_digits(family: Family, low: Trial, high: Trial) -> int:
 def find_threshold(
     lower: float, upper: float, digits: int = 12, vary: Vary = "amplitude", **parameters: Any
 ) -> Threshold:
-    """Bracket the threshold of collapse between `lower` and `upper`, to so many significant digits.
+    """Bracket the threshold between dispersal and collapse in a family of pulses.
 
-    `vary` is the name of a parameter, or a function from a number to a dict of parameters. The
-    other keywords are those of `simulate`. With `out`, a repeated call goes on where it stopped.
+    Args:
+        lower: one end of the search.
+        upper: the other. One end must disperse, and the other collapse or be trapped from the start.
+        digits: how many significant digits to bracket.
+        vary: the name of a parameter, or a function from a number to a dict of parameters.
+        **parameters: those of `simulate`. With `out`, a repeated call goes on where it stopped.
+
+    Returns:
+        The bracket, with its echoes and scaling laws.
+
+    Example:
+        print(sp.find_threshold(0.16, 0.18, digits=2, threads=1).value)
     """
     lower, upper = parse_value("lower", lower, number), parse_value("upper", upper, number)
     digits = parse_value("digits", digits, at_least(integer, 1))

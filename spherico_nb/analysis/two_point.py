@@ -13,7 +13,7 @@ from ..numerics.jit import Array, Value
 from ..numerics.stencils import interpolate, root_between
 from ..storage.results import Run, Snapshot
 
-# %% ../../nbs/analysis/02_two_point.ipynb #b87ef19f
+# %% ../../nbs/analysis/02_two_point.ipynb #0152c0ef
 def _mode_sum(
     run: Run, left: Callable[[int], Value], right: Callable[[int], Value] | None = None
 ) -> Value:
@@ -32,11 +32,24 @@ def _mode_sum(
 
 
 def unequal_time_correlator(run: Run, t1: float, t2: float, kind: str = "phi") -> Value:
-    """The complex C(t1, r1; t2, r2), at the nearest saved times, as a matrix on their radii."""
+    """The correlator between two slices.
+
+    Args:
+        run: a run with `save_modes`.
+        t1: the first time; the nearest saved one is taken.
+        t2: the second.
+        kind: which of the saved modes.
+
+    Returns:
+        The complex C(t1, r1; t2, r2), as a matrix on the radii of the two slices.
+
+    Example:
+        C = sp.unequal_time_correlator(run, 1, 2)
+    """
     first, second = run.at(t1), run.at(t2)
     return _mode_sum(run, lambda l: first.modes(kind, l), lambda l: second.modes(kind, l))
 
-# %% ../../nbs/analysis/02_two_point.ipynb #e91fcbd0
+# %% ../../nbs/analysis/02_two_point.ipynb #0d9eb136
 class NullCorrelator(NamedTuple):
     """The correlator between the points where a light ray crosses the saved slices."""
 
@@ -55,7 +68,21 @@ def _crossing(snap: Snapshot, name: str, value: float) -> float | None:
 def null_correlator(
     run: Run, *, U: float | None = None, V: float | None = None, kind: str = "phi"
 ) -> NullCorrelator:
-    """The correlator along the ray with the given U, or the given V."""
+    """The correlator along a light ray.
+
+    Args:
+        run: a run with `save_modes`.
+        U: the label of an outgoing ray.
+        V: the label of an ingoing ray. Give one of the two.
+        kind: which of the saved modes.
+
+    Returns:
+        The points at which the ray crosses the saved slices, and the correlator between them.
+
+    Example:
+        ray = sp.null_correlator(run, V=5)
+        print(ray.along, ray.matrix.shape)
+    """
     given = {name: value for name, value in (("U", U), ("V", V)) if value is not None}
     if len(given) != 1:
         raise ValueError("Give exactly one of U and V.")

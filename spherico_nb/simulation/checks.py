@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Condition', 'Report', 'check']
 
-# %% ../../nbs/simulation/12_checks.ipynb #5b680e52
+# %% ../../nbs/simulation/12_checks.ipynb #9b068b25
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -97,7 +97,17 @@ def _conditions(p: Parameters, grid: Grid) -> Iterator[Condition]:
 
 
 def check(**parameters: Any) -> Report:
-    """Judge a set-up without running it. Takes what `simulate` takes, and refuses the same."""
+    """Judge a set-up without running it.
+
+    Args:
+        **parameters: what `simulate` takes. The same is refused.
+
+    Returns:
+        Its cost, the chosen parameters, and the conditions that it meets or misses. Print it.
+
+    Example:
+        print(sp.check(amplitude=1.25, coupling=1, n_k=30))
+    """
     team = Team(parse_parameters(parameters).threads)
     p = prepare(parameters, team)
     scheme = scheme_of(p)

@@ -187,12 +187,25 @@ class Driver:
             raise failure
         return run
 
-# %% ../../nbs/simulation/13_driver.ipynb #1b038e23
+# %% ../../nbs/simulation/13_driver.ipynb #c79880fe
 def simulate(**parameters: Any) -> Run:
-    """Run a collapse. The keywords are those of `Parameters`.
+    """Run a collapse. Under mpiexec, every rank must make the same call.
 
-    Raises ParameterError before any work if the set-up is refused, and SimulationError if the run
-    breaks down. Under mpiexec, every rank must make the same call.
+    Args:
+        **parameters: those of `Parameters`.
+
+    Returns:
+        The run, with its snapshots.
+
+    Raises:
+        ParameterError: before any work, if the set-up is refused.
+        SimulationError: if the run breaks down. Its `run` holds what was saved.
+
+    Example:
+        run = sp.simulate(
+            amplitude=1.25, coupling=1, scheme="high_order", t_max=2,
+            n_k=3, save_modes=True, out="runs/small",
+        )
     """
     team = Team(parse_parameters({"threads": parameters.get("threads")}).threads, world())
     with team.working(ParameterError, SimulationError, KeyboardInterrupt), ExitStack() as lock:
@@ -236,9 +249,18 @@ def _with_changes(p: Parameters, changes: dict[str, Any]) -> Parameters:
 
 
 def resume(folder: PathName, **changes: Any) -> Run:
-    """Continue the run in `folder` from its last checkpoint, or extend it to a later `t_max`.
+    """Continue a run from its last checkpoint, or extend it.
 
-    The output times, stop_at_horizon, checkpoint_minutes, threads and progress may change too.
+    Args:
+        folder: the `out` of the run.
+        **changes: a new t_max, output_times, output_every, stop_at_horizon, checkpoint_minutes,
+            threads or progress.
+
+    Returns:
+        The whole run.
+
+    Example:
+        run = sp.resume("runs/small", t_max=3)
     """
     path = Path(folder).expanduser().absolute()
     stored = storage.read_parameters(path)

@@ -32,7 +32,7 @@ def snapshot_data(evolution: Evolution) -> dict[str, Array]:
     data |= {f"fields/{name}": field for name, field in fields.items()}
     return {name: array.copy() for name, array in data.items()}  # some are views of the live state
 
-# %% ../../nbs/simulation/09_snapshots.ipynb #a3a856fe
+# %% ../../nbs/simulation/09_snapshots.ipynb #5198fe17
 def judge(evolution: Evolution) -> None:
     """Note how well the present slice is resolved."""
     grid, s, now = evolution.grid, evolution.slice, evolution.progress
@@ -73,6 +73,8 @@ def verdict(evolution: Evolution, failed: bool = False) -> tuple[list[str], list
         [],
         _under_resolved(evolution, failed) + list(evolution.progress.doubts.values()),
     )
+    if not failed:
+        notes += evolution.scheme.notes(evolution.grid, evolution.slice)
     leaks = not (evolution.scheme.boundary_keeps_constraints or failed)
     if leaks and (damage := evolution.audit.damage(evolution.grid.r, evolution.slice)):
         reach, share = damage
