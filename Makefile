@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum_backreaction \
-	correlators backreaction mode_convergence critical_collapse hawking
+	correlators backreaction mode_convergence critical_collapse hawking ringdown slicings tongues
 
 .PHONY: demo test setup lint export sync notebooks pytest docs bench figures
 .NOTPARALLEL:
@@ -43,8 +43,9 @@ notebooks: $(READY)
 pytest: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
 
+# nbdev-prepare leaves a Quarto project of its own in nbs, which would hide those pages.
 docs: $(READY)
-	rm -rf _site
+	rm -rf _site nbs/_quarto.yml nbs/nbdev.yml
 	$(BIN)/smalldocs render . --strict
 	cp _site/README.html _site/index.html
 	$(BIN)/smalldocs check .

@@ -49,10 +49,10 @@ def assert_same_run(first, second, tolerance=0.0):
     compare("times", first.times, second.times)
     for name, values in first.history.items():
         compare(f"history/{name}", values, second.history[name])
+    for radius in first.parameters.probes:
+        compare("probes", np.array(first.probe(radius)), np.array(second.probe(radius)))
     for a, b in zip(first, second, strict=True):
-        assert a.step == b.step and set(a.contents) - {"r", "history"} == set(b.contents) - {
-            "r",
-            "history",
-        }
-        for name in {"r", *a.contents} - {"history"}:
+        names, others = ({"r", *snap.contents} - {"history", "probes"} for snap in (a, b))
+        assert a.step == b.step and names == others
+        for name in names:
             compare(f"{name} at t = {a.t}", a.read(name, ()), b.read(name, ()))

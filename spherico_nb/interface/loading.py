@@ -11,7 +11,7 @@ from ..inputs.input_files import PathName
 from ..radiation.file import FILE_NAME, load_hawking
 from ..storage import folder as storage
 
-# %% ../../nbs/interface/10_loading.ipynb #8c70fe48
+# %% ../../nbs/interface/10_loading.ipynb #8f0d6aae
 def load(folder: PathName) -> Any:
     """Open what is stored in a folder.
 
@@ -21,6 +21,9 @@ def load(folder: PathName) -> Any:
     Returns:
         A `Hawking` for the result of `hawking`. Otherwise a `Run`, whether it is finished, running,
         killed or failed.
+
+    Example:
+        run = sp.load("runs/small")
     """
     path = Path(folder).expanduser().absolute()
     if (path / FILE_NAME).exists() and not (path / "run.h5").exists():

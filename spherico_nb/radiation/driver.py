@@ -42,7 +42,7 @@ def _mass_error(
         )
     return change + abs(float(spacetime.bondi_mass[-1]) - mass)
 
-# %% ../../nbs/radiation/23_driver.ipynb #c186ab24
+# %% ../../nbs/radiation/23_driver.ipynb #a663954f
 def hawking(
     *,
     amplitude: float | None = None,
@@ -66,9 +66,9 @@ def hawking(
     The resolution and the duration are chosen from the hole that forms.
 
     Args:
-        amplitude: the pulse's a. The default is 0, or 1 with a profile, which it multiplies.
-        center: the pulse's b.
-        width: the pulse's c.
+        amplitude: the height of the Gaussian. The default is 0, or 1 with a profile, which it multiplies.
+        center: the radius at which it peaks.
+        width: the distance over which it falls by 1/e.
         profile: your own Phi: a function of r, arrays (r, Phi), or the path of a table.
         profile_columns: which columns of that table are r and Phi, by heading or number.
         radius: what r means in the pulse, "areal" or "isotropic".
@@ -88,6 +88,10 @@ def hawking(
     Raises:
         ParameterError: before any work if the set-up is refused, or later if the pulse proves too
             near the threshold of collapse to follow.
+
+    Example:
+        found = sp.hawking(amplitude=1.25, coupling=1, l_max=0)
+        print(found.temperature(), found.luminosity())
     """
     request = parse_request(
         {name: value for name, value in locals().items() if name != "unknown"} | unknown

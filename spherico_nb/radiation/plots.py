@@ -17,7 +17,7 @@ from .results import DURATION, FREQUENCIES, Hawking
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# %% ../../nbs/radiation/24_plots.ipynb #7aa0fe7d
+# %% ../../nbs/radiation/24_plots.ipynb #33dca6b3
 def _opened(source: Hawking | PathName) -> Hawking:
     if isinstance(source, Hawking):
         return source
@@ -51,6 +51,9 @@ def plot_power(
 
     Returns:
         The axes.
+
+    Example:
+        sp.plot_power(found)
     """
     found = _opened(found)
     spacetime, mass = found.spacetime, found.mass
@@ -97,6 +100,9 @@ def plot_spectrum(found: Hawking | PathName, ax: "Axes | None" = None) -> "Axes"
 
     Returns:
         The axes. The curves are averaged over the same packets as the points.
+
+    Example:
+        sp.plot_spectrum(found)
     """
     found = _opened(found)
     values, errors = found.steady("spectrum").occupation
@@ -128,6 +134,9 @@ def plot_pairs(found: Hawking | PathName, l: int = 0, ax: "Axes | None" = None) 
 
     Returns:
         The axes. The ridge along the diagonal is the pairs.
+
+    Example:
+        sp.plot_pairs(found)
     """
     from scipy.interpolate import RectBivariateSpline
 
