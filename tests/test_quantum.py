@@ -1,11 +1,14 @@
 """The modes, their stress and their backreaction."""
 
+import shutil
+
 import numpy as np
 import pytest
-from helpers import DATA, HOLE, REFERENCE, SCHEMES, orders
+from helpers import DATA, HOLE, REFERENCE, SCHEMES, assert_same_run, orders
 from scipy.special import spherical_jn
 
 import spherico_nb as sp
+from spherico_nb.simulation.coupling import EveryStage
 
 coarse_on_purpose = pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
 
@@ -191,3 +194,42 @@ def test_threads_do_not_change_the_evolution(scheme):
         one["rho_q"], three["rho_q"]
     )
     assert np.allclose(one.correlator(), three.correlator(), rtol=0, atol=1e-15)
+
+
+COUPLED = HOLE | {"n_k": 3, "l_max": 4, "r_max": 6, "cells": 96, "backreaction": True, "threads": 1}
+
+
+@pytest.mark.parametrize("scheme", ["high_order", "puncture"])
+def test_one_pass_is_of_fourth_order_and_tends_to_stepping_by_stages(scheme, monkeypatch):
+    def lapse(cfl):
+        return sp.simulate(**COUPLED, scheme=scheme, cfl=cfl, t_max=1, output_every=1)[-1]["alpha"]
+
+    ours = np.array([lapse(cfl) for cfl in (0.4, 0.2, 0.1)])
+    monkeypatch.setattr("spherico_nb.simulation.start.EveryStep", EveryStage)
+    by_stages = np.array([lapse(cfl) for cfl in (0.4, 0.2)])
+    for differences in (np.diff(ours, axis=0), ours[:2] - by_stages):
+        assert abs(orders(np.abs(differences[:, :60]).max(axis=1))[0] - 4) < 0.3
+
+
+def test_a_very_short_step_does_not_spoil_the_extrapolated_source():
+    plain, close = (
+        sp.simulate(**COUPLED, scheme="high_order", t_max=0.5, output_times=times)[-1]
+        for times in ([0.25], [0.25, 0.25 + 1e-9, 0.25 + 2e-9])
+    )
+    assert np.abs(plain["alpha"] - close["alpha"]).max() < 1e-6  # the error of RK4 in one step
+
+
+@pytest.mark.parametrize("scheme, vacuum", [("high_order", "flat"), ("puncture", "ground")])
+def test_one_pass_resumes_bit_for_bit(scheme, vacuum, tmp_path):
+    common = COUPLED | {"scheme": scheme, "vacuum": vacuum, "output_every": 0.125}
+    sp.simulate(**common, t_max=0.125, out=tmp_path)
+    assert_same_run(sp.resume(tmp_path, t_max=0.25), sp.simulate(**common, t_max=0.25))
+
+
+@coarse_on_purpose
+def test_a_run_of_format_1_goes_on_as_its_release_would(tmp_path):
+    folder = shutil.copytree(DATA / "format_1" / "high_order", tmp_path / "run")
+    sp.resume(folder, t_max=0.5)
+    snap = sp.resume(folder, t_max=0.75)[-1]
+    released = [0.9607343031629803, 0.0034549303808452426]
+    assert [snap["alpha"][0], snap.correlator()[3, 5]] == pytest.approx(released, rel=1e-11)
