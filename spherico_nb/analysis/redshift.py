@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..storage.results import Run
 
-# %% ../../nbs/analysis/02_redshift.ipynb #ce04fa2e
+# %% ../../nbs/analysis/02_redshift.ipynb #4151cf1a
 ENOUGH_WAVES = 4  # between the rays of two points
 
 
@@ -31,7 +31,6 @@ def used_up(run: Run, t: float | None = None) -> NDArray[np.bool_]:
     divide = horizon.radius if horizon else r[f.argmin()]  # the peeling starts before a horizon
     needed = max(p.pv_mass, 1 / (4 * horizon.mass) if horizon else 0.0)
     # Too few modes from the start are no fault of the redshift: `check` reports those.
-    if np.interp(divide, r, f) * k_max >= min(needed, k_max / 2):
-        return np.zeros((len(r), len(r)), bool)
-    across = np.not_equal.outer(r < divide, r < divide)
+    inner_edge = r[f * k_max < min(needed, k_max / 2)].min(initial=np.inf)
+    across = (np.minimum.outer(r, r) <= divide) & (np.maximum.outer(r, r) >= inner_edge)
     return np.asarray(across & (k_max * np.abs(U[:, None] - U) < 2 * np.pi * ENOUGH_WAVES))

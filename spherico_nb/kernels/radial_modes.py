@@ -29,7 +29,7 @@ def _build(rows: Array, table: Array, l: int, mass_squared: float, grid: Grid, o
             here[6 + k] = even * grid.second[k + 1] + odd * grid.first[k]
     out[-1, 0] = table[ACTIVE, -1] * (a[-1] * c[-1]) ** 0.5 * grid.inv_dr[-1]
 
-# %% ../../nbs/kernels/06_radial_modes.ipynb #6596da3e
+# %% ../../nbs/kernels/06_radial_modes.ipynb #8eb8e994
 @equation
 def _sweep(
     stage: Stage, fields: tuple[Rows, Rows], operator: Array, parity: float, grid: Grid
@@ -81,7 +81,8 @@ def _step(
     grid: Grid,
     operator: Array,
 ) -> None:
-    fields = field_rows(0, y, scratch, past, 0), field_rows(1, y, scratch, past, 0)
+    # RK4 keeps no past rates, so `past` is empty. Rows that are never read stand in for them.
+    fields = field_rows(0, y, scratch, scratch, 0), field_rows(1, y, scratch, scratch, 0)
     by_kind(_sweep, prepare_stage(plan, s), (fields, operator, radial_parity(l), grid))
     if ends_step(plan.kind[s]):
         for n in range(2):
