@@ -44,7 +44,7 @@ def cells_needed(lifetime: float) -> float:
     """Inside the horizon, for a hole to keep its mass over so many M."""
     return 18 + 3 * math.log(max(1.0, lifetime / 200))
 
-# %% ../../nbs/schemes/07_puncture.ipynb #972aa6d7
+# %% ../../nbs/schemes/07_puncture.ipynb #1dca5c96
 CELLS_PER_MASS = 32
 GROWTH = 0.004  # of each outer cell over the last
 BRAKE_LENGTH = 0.25  # in units of 1 / eta
@@ -69,7 +69,7 @@ class Puncture(Stretched):
         far = 10.0 * math.ceil((pulse.reach + 1.5 * p.t_max) / 10)
         return {
             "slicing": "shock_avoiding",
-            "damping": True,
+            "damping": not p.backreaction,
             "kappa1": rate,
             "eta": rate,
             "r_max": p.r_max if p.n_k else max(p.r_max, far),
