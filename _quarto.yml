@@ -17,30 +17,50 @@ website:
       - text: Home
         href: README.md
       - nbs/index.ipynb
+      - nbs/opening.ipynb
+      - section: "1. Collapse"
+        contents:
+          - nbs/gravity/*
+          - nbs/formulations/06_conformal.ipynb
+          - nbs/analysis/06_critical.ipynb
+      - section: "2. The quantum field"
+        contents: nbs/quantum/0*
+      - section: "3. Hawking radiation"
+        contents: nbs/radiation/0*
+      - section: "4. Numerics"
+        contents:
+          - section: Grids and steps
+            contents: nbs/numerics/0*
+          - section: Einstein's equations
+            contents:
+              - nbs/formulations/0[1-5]*
+              - nbs/formulations/0[7-9]*
+          - section: Modes on a grid
+            contents: nbs/quantum/1*
+          - section: Schemes
+            contents: nbs/schemes/*
+          - section: Measuring
+            contents: nbs/analysis/0[1-5]*
+      - section: "5. Machinery (skip it)"
+        contents:
+          - section: Compiling and threads
+            contents: nbs/numerics/1*
+          - section: Kernels
+            contents: nbs/kernels/*
+          - section: Inputs
+            contents: nbs/inputs/*
+          - section: Storage
+            contents: nbs/storage/*
+          - section: Running a simulation
+            contents: nbs/simulation/*
+          - section: The radiation solver
+            contents: nbs/radiation/[12]*
+          - section: Plots
+            contents: nbs/analysis/0[7-9]*
+          - section: Interface
+            contents: nbs/interface/*
       - section: Manual
         contents: nbs/guide/*
-      - section: "1. Numerics"
-        contents: nbs/numerics/*
-      - section: "2. Gravity"
-        contents: nbs/gravity/*
-      - section: "3. The quantum field"
-        contents: nbs/quantum/*
-      - section: Formulations
-        contents: nbs/formulations/*
-      - section: Schemes
-        contents: nbs/schemes/*
-      - section: Kernels
-        contents: nbs/kernels/*
-      - section: Inputs
-        contents: nbs/inputs/*
-      - section: Storage
-        contents: nbs/storage/*
-      - section: "4. Simulation"
-        contents: nbs/simulation/*
-      - section: "5. Analysis"
-        contents: nbs/analysis/*
-      - section: "6. Interface"
-        contents: nbs/interface/*
       - section: Run notebooks
         contents: nbs/runs/*
 
@@ -48,3 +68,4 @@ format:
   html:
     theme: cosmo
     toc: true
+    code-overflow: wrap
