@@ -58,5 +58,7 @@ figures: $(READY)
 	for name in $(EXPERIMENTS); do \
 		$(BIN)/spherico run $$name -p size paper --out runs/figures/$$name --overwrite || exit; \
 	done
+	$(BIN)/spherico run mode_convergence -p size paper -p vacuum ground \
+		--out runs/figures/mode_convergence_ground --overwrite
 	$(BIN)/python -c 'from pathlib import Path; from spherico_nb.interface.gallery import publish; \
 		publish(Path("runs/figures"), Path("nbs/guide/gallery"))'

@@ -2,12 +2,12 @@
 
 # %% auto #0
 __all__ = ['simulate', 'resume', 'load', 'check', 'estimate_error', 'find_threshold', 'hawking', 'unequal_time_correlator',
-           'null_correlator', 'plot_field', 'plot_spacetime', 'plot_horizon', 'plot_constraints', 'plot_correlator',
-           'plot_cut', 'plot_power', 'plot_spectrum', 'plot_pairs', 'save_movie', 'explore', 'Parameters', 'Run',
-           'Snapshot', 'Threshold', 'Hawking', 'ParameterError', 'SimulationError', 'StorageError', 'ResolutionWarning',
-           '__version__']
+           'null_correlator', 'used_up', 'plot_field', 'plot_spacetime', 'plot_horizon', 'plot_constraints',
+           'plot_correlator', 'plot_cut', 'plot_power', 'plot_spectrum', 'plot_pairs', 'save_movie', 'explore',
+           'Parameters', 'Run', 'Snapshot', 'Threshold', 'Hawking', 'ParameterError', 'SimulationError', 'StorageError',
+           'ResolutionWarning', '__version__']
 
-# %% ../nbs/interface/08_namespace.ipynb #6e02f6bb
+# %% ../nbs/interface/08_namespace.ipynb #f103e3ce
 from .analysis.convergence import estimate_error
 from .analysis.critical import Threshold, find_threshold
 from .analysis.explorer import explore
@@ -20,6 +20,7 @@ from spherico_nb.analysis.plots import (
     plot_spacetime,
     save_movie,
 )
+from .analysis.redshift import used_up
 from .analysis.two_point import null_correlator, unequal_time_correlator
 from .inputs.parameters import Parameters
 from .inputs.values import ParameterError
@@ -36,7 +37,7 @@ from .version import __version__
 
 _all_ = [
     "simulate", "resume", "load", "check", "estimate_error", "find_threshold", "hawking",
-    "unequal_time_correlator", "null_correlator",
+    "unequal_time_correlator", "null_correlator", "used_up",
     "plot_field", "plot_spacetime", "plot_horizon", "plot_constraints", "plot_correlator", "plot_cut",
     "plot_power", "plot_spectrum", "plot_pairs", "save_movie", "explore",
     "Parameters", "Run", "Snapshot", "Threshold", "Hawking",

@@ -17,7 +17,7 @@ from spherico_nb.analysis.plots import (
 )
 from ..storage.results import Run
 
-# %% ../../nbs/analysis/08_explorer.ipynb #8690b59a
+# %% ../../nbs/analysis/08_explorer.ipynb #71c61035
 def draw_view(
     run: Run, index: int, field: str | None, kind: str | None, cut: float, r_max: float
 ) -> bytes:
@@ -37,15 +37,25 @@ def draw_view(
         )
     if with_map and kind:
         cut = min(cut, r_max, snap.r[-1])
-        plot_correlator(snap, None, kind, axes[1], r_max).axvline(cut, color="black", linewidth=1)
-        plot_cut(snap, cut, None, kind, axes[2], r_max)
+        plot_correlator(run, snap.t, kind, axes[1], r_max).axvline(cut, color="black", linewidth=1)
+        plot_cut(run, cut, snap.t, kind, axes[2], r_max)
     picture = BytesIO()
     figure.savefig(picture, format="png")
     return picture.getvalue()
 
 
 def explore(run: Plottable) -> Any:
-    """A widget for browsing a run, or the folder of one."""
+    """Browse a run in a live notebook, with a time slider and a movable cut.
+
+    Args:
+        run: a run, one of its snapshots, or its folder.
+
+    Returns:
+        The widget.
+
+    Example:
+        sp.explore(run)
+    """
     import ipywidgets as widgets
 
     shown = as_run(run)

@@ -70,12 +70,13 @@ def default_extent(run: Run) -> float:
         pulse_edge = 0
     return float(min(p.r_max, max(p.r_max / 3, pulse_edge)))
 
-# %% ../../nbs/analysis/07_plots.ipynb #e27007a4
+# %% ../../nbs/analysis/07_plots.ipynb #2b2b8a2b
 LABELS = {
     "Phi": r"$\Phi$",
     "Pi": r"$\Pi$",
     "Psi": r"$\Psi$",
     "alpha": r"$\alpha$",
+    "beta": r"$\beta$",
     "r": "$r$",
     "t": "$t$",
 }
@@ -130,7 +131,21 @@ def plot_field(
     ax: "Axes | None" = None,
     r_max: float | None = None,
 ) -> "Axes":
-    """A field against r at one time, with the horizon."""
+    """Draw a field against r at one time, with the horizon.
+
+    Args:
+        run: a run, one of its snapshots, or its folder.
+        field: the name of any field of a snapshot.
+        t: the time; the nearest saved one is taken. By default the last.
+        ax: the axes to draw on. By default a new figure is made.
+        r_max: how far out to show. By default, where things happen.
+
+    Returns:
+        The axes.
+
+    Example:
+        sp.plot_field(run, "alpha", t=2)
+    """
     run = as_run(run)
     snap, r_max = _nearest(run, _with_field(run, field), t), r_max or default_extent(run)
     shown = snap.r <= r_max
@@ -145,7 +160,20 @@ def plot_field(
 def plot_spacetime(
     run: Plottable, field: str = "Phi", ax: "Axes | None" = None, r_max: float | None = None
 ) -> "Axes":
-    """A field over r and t, with the track of the horizon. A lone snapshot is drawn as a band."""
+    """Draw a field over r and t, with the track of the horizon. A lone snapshot is a band.
+
+    Args:
+        run: a run, one of its snapshots, or its folder.
+        field: the name of any field of a snapshot.
+        ax: the axes to draw on. By default a new figure is made.
+        r_max: how far out to show. By default, where things happen.
+
+    Returns:
+        The axes.
+
+    Example:
+        sp.plot_spacetime(run, "Phi", r_max=5)
+    """
     run = _with_field(as_run(run), field)
     r, times = np.linspace(0, r_max or default_extent(run), 400), run.times
     values = np.array([np.interp(r, snap.r, snap[field], right=np.nan) for snap in run])
@@ -166,7 +194,19 @@ def plot_spacetime(
 
 
 def plot_horizon(run: Plottable, quantity: str = "mass", ax: "Axes | None" = None) -> "Axes":
-    """The "radius", "area" or "mass" of the apparent horizon against time."""
+    """Draw the apparent horizon against time.
+
+    Args:
+        run: a run, one of its snapshots, or its folder.
+        quantity: its "radius", "area" or "mass".
+        ax: the axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Example:
+        sp.plot_horizon(run, "radius")
+    """
     horizons = as_run(run).horizons
     if quantity not in horizons:
         raise KeyError(f"A horizon has no {quantity!r}. It has a radius, an area and a mass.")
@@ -180,7 +220,18 @@ def plot_horizon(run: Plottable, quantity: str = "mass", ax: "Axes | None" = Non
 
 
 def plot_constraints(run: Plottable, ax: "Axes | None" = None) -> "Axes":
-    """The root mean square of H and P against time, outside the horizon and clear of the boundary."""
+    """Draw the root mean square of H and P against time, outside the horizon and clear of the boundary.
+
+    Args:
+        run: a run, one of its snapshots, or its folder.
+        ax: the axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Example:
+        sp.plot_constraints(run)
+    """
     run = _with_field(as_run(run), "H")
     extent, ax = default_extent(run), _axes(ax)
     sizes: dict[str, list[float]] = {"H": [], "P": []}
@@ -200,7 +251,7 @@ def plot_constraints(run: Plottable, ax: "Axes | None" = None) -> "Axes":
     _legend_below(ax)
     return ax
 
-# %% ../../nbs/analysis/07_plots.ipynb #b378ce44
+# %% ../../nbs/analysis/07_plots.ipynb #7d2f9ba4
 POINT_LABELS = {
     "r": "$r_{}$",
     "proper_distance": "proper distance $s_{}$",
@@ -246,10 +297,24 @@ def plot_correlator(
     colorbar: bool = True,
     mask: bool = True,
 ) -> "Axes":
-    """The equal-time correlator as a map, with the horizon.
+    """Draw the equal-time correlator as a map, with the horizon.
 
-    `limit` fixes the colour scale. Panels that share one need only one `colorbar`.
-    `mask` hatches the pairs of points at which the redshift has used up the modes.
+    Args:
+        run: a run, one of its snapshots, or its folder.
+        t: the time; the nearest saved one is taken. By default the last.
+        kind: which of the saved `correlators`.
+        ax: the axes to draw on. By default a new figure is made.
+        r_max: how far out to show. By default, where things happen.
+        coordinate: "r", "areal_radius" or "proper_distance".
+        limit: the end of the colour scale. By default the largest value.
+        colorbar: whether to draw one. Panels that share a limit need only one.
+        mask: whether to hatch where the redshift has used up the modes.
+
+    Returns:
+        The axes.
+
+    Example:
+        sp.plot_correlator(run, r_max=4, coordinate="proper_distance")
     """
     run = as_run(run)
     part = _with_correlator(run, kind)
@@ -285,9 +350,22 @@ def plot_cut(
     r_max: float | None = None,
     mask: bool = True,
 ) -> "Axes":
-    """The correlator between the point `r1` and every other.
+    """Draw the correlator between one radius and every other.
 
-    `mask` hatches the points at which the redshift has used up the modes.
+    Args:
+        run: a run, one of its snapshots, or its folder.
+        r1: that radius.
+        t: the time; the nearest saved one is taken. By default the last.
+        kind: which of the saved `correlators`.
+        ax: the axes to draw on. By default a new figure is made.
+        r_max: how far out to show. By default, where things happen.
+        mask: whether to hatch where the redshift has used up the modes.
+
+    Returns:
+        The axes.
+
+    Example:
+        sp.plot_cut(run, r1=2.1)
     """
     run = as_run(run)
     snap = _nearest(run, _with_correlator(run, kind), t)
@@ -305,7 +383,7 @@ def plot_cut(
     ax.set(xlabel="$r_2$", ylabel=f"$C$ ({kind}) with $r_1$ = {r1:.3g}", xlim=(0, r[-1]))
     return ax
 
-# %% ../../nbs/analysis/07_plots.ipynb #8df36256
+# %% ../../nbs/analysis/07_plots.ipynb #c8a4d210
 def field_range(run: Run, field: str, r_max: float) -> tuple[float, float]:
     """Limits that hold a field at every saved time."""
     values = np.concatenate([snap[field][snap.r <= r_max] for snap in _with_field(run, field)])
@@ -321,7 +399,22 @@ def save_movie(
     fps: int = 8,
     r_max: float | None = None,
 ) -> Path:
-    """Animate a field or, if its kind is given, a `correlator` map."""
+    """Animate a run, with one frame for each snapshot.
+
+    Args:
+        run: a run, one of its snapshots, or its folder.
+        path: the file to write. Any but a .gif needs ffmpeg.
+        field: the name of any field of a snapshot.
+        correlator: a kind of correlator, to animate its map in place of the field.
+        fps: frames a second.
+        r_max: how far out to show. By default, where things happen.
+
+    Returns:
+        The path.
+
+    Example:
+        sp.save_movie(run, "lapse.gif", field="alpha")
+    """
     from matplotlib import animation
     from matplotlib.figure import Figure
 

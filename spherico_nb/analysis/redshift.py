@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..storage.results import Run
 
-# %% ../../nbs/analysis/02_redshift.ipynb #4151cf1a
+# %% ../../nbs/analysis/02_redshift.ipynb #8ad0d614
 ENOUGH_WAVES = 4  # between the rays of two points
 
 
@@ -23,6 +23,9 @@ def used_up(run: Run, t: float | None = None) -> NDArray[np.bool_]:
     Returns:
         A matrix on the radii of that snapshot, like its correlator. Where it is True, the
         correlator depends on `n_k`, and is no prediction.
+
+    Example:
+        print(sp.used_up(run, t=3).mean())
     """
     p, snap = run.parameters, run[-1] if t is None else run.at(t)
     if not (p.n_k and p.dk):

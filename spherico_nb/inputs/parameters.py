@@ -45,7 +45,7 @@ def _folder(value: Any) -> str:
         raise ValueError("it must be the path of a folder")
     return os.path.expanduser(value)
 
-# %% ../../nbs/inputs/03_parameters.ipynb #29694725
+# %% ../../nbs/inputs/03_parameters.ipynb #cf698f0b
 def _entry(default: Any, parse: Parser, doc: str) -> Any:
     return field(
         default=default, metadata={"parse": parse, "doc": doc}, repr=parse is not profile_table
@@ -116,7 +116,7 @@ class Parameters(Mapping[str, Any]):
     damping: bool = _entry(
         False,
         flag,
-        "Damp violations of the constraints. On in puncture; unstable in the other schemes.",
+        "Damp violations of the constraints. On in puncture, without backreaction; unstable elsewhere.",
     )
     kappa1: float = _entry(
         0.0, _size, "The rate of that damping. In puncture it follows from the mass."
