@@ -44,7 +44,7 @@ def cells_needed(lifetime: float) -> float:
     """Inside the horizon, for a hole to keep its mass over so many M."""
     return 18 + 3 * math.log(max(1.0, lifetime / 200))
 
-# %% ../../nbs/schemes/07_puncture.ipynb #1dca5c96
+# %% ../../nbs/schemes/07_puncture.ipynb #1016946b
 CELLS_PER_MASS = 32
 GROWTH = 0.004  # of each outer cell over the last
 BRAKE_LENGTH = 0.25  # in units of 1 / eta
@@ -137,7 +137,7 @@ class Puncture(Stretched):
         other = "" if p.n_k or p.adaptive else ", or set adaptive=True"
         return {
             "hole": f"The black hole is too small for the grid, so its mass may be off: at t = {t:.3g} it spans "
-            f"{inside:.1f} cells, and needs {needed:.1f}. Raise cells from {p.cells} to {enough}{other}."
+            f"{math.floor(inside)} cells, and needs {math.ceil(needed)}. Raise cells from {p.cells} to {enough}{other}."
         }
 
     def notes(self, grid: Grid, s: Slice) -> list[str]:
