@@ -24,7 +24,9 @@ website:
           - nbs/formulations/06_conformal.ipynb
           - nbs/analysis/06_critical.ipynb
       - section: "2. The quantum field"
-        contents: nbs/quantum/0*
+        contents:
+          - nbs/quantum/0*
+          - nbs/analysis/09_redshift.ipynb
       - section: "3. Hawking radiation"
         contents: nbs/radiation/0*
       - section: "4. Numerics"
@@ -40,7 +42,8 @@ website:
           - section: Schemes
             contents: nbs/schemes/*
           - section: Measuring
-            contents: nbs/analysis/0[1-5]*
+            contents:
+              - nbs/analysis/0[1-5]*
       - section: "5. Machinery (skip it)"
         contents:
           - section: Compiling and threads
@@ -56,7 +59,7 @@ website:
           - section: The radiation solver
             contents: nbs/radiation/[12]*
           - section: Plots
-            contents: nbs/analysis/0[7-9]*
+            contents: nbs/analysis/0[78]*
           - section: Interface
             contents: nbs/interface/*
       - section: Manual

@@ -52,7 +52,8 @@ def test_ranks_match_the_serial_run(ranks, tmp_path):
     job = script(ranks, f"for command in {commands}: assert main(command) == 0")
     assert job.returncode == 0 and job.stdout.count("finished") == len(cases), job.stderr
     for out, run in serial.items():
-        assert_same_run(run, sp.load(out), tolerance=1e-12)
+        # The puncture's constraints take second derivatives, which magnify the rounding of a sum.
+        assert_same_run(run, sp.load(out), tolerance=1e-10 if "puncture" in out.name else 1e-12)
 
 
 def test_sigusr1_stops_a_job_whose_launcher_gives_no_size(tmp_path):

@@ -1,0 +1,66 @@
+"""The notebooks as a book: what Quarto and nbdev will make of them."""
+
+import ast
+import inspect
+import json
+import re
+import tomllib
+
+import yaml
+from helpers import ROOT
+from matplotlib import pyplot
+
+import spherico_nb as sp
+from spherico_nb.interface.reference import sections
+
+NOTEBOOKS = sorted(
+    path for path in (ROOT / "nbs").rglob("*.ipynb") if "/." not in str(path.relative_to(ROOT))
+)
+
+
+def test_every_cell_s_directives_are_a_yaml_mapping():
+    for path in NOTEBOOKS:
+        for cell in json.loads(path.read_text())["cells"]:
+            lines = [line[2:] for line in cell["source"] if line.startswith("#|")]
+            if lines and cell["cell_type"] == "code":
+                assert isinstance(yaml.safe_load("".join(lines)), dict), (path, lines)
+
+
+def test_the_sidebar_holds_every_page_once():
+    def entries(node):
+        if isinstance(node, list):
+            return [path for item in node for path in entries(item)]
+        if isinstance(node, dict):
+            return entries(node.get("contents") or node["href"])
+        return [path for path in ROOT.glob(node) if path.suffix in (".md", ".ipynb")]
+
+    listed = entries(yaml.safe_load((ROOT / "_quarto.yml").read_text())["website"]["sidebar"])
+    assert sorted(listed) == sorted([ROOT / "README.md", *NOTEBOOKS, *ROOT.glob("nbs/guide/*.md")])
+
+
+def test_nbdev_has_no_notebook_to_overwrite_the_readme_with():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["nbdev"]
+    assert not (ROOT / "nbs" / settings["readme_nb"]).exists()
+
+
+def test_each_folder_imports_only_from_those_before_it():
+    table = (ROOT / "nbs/guide/09_developing.md").read_text().partition("| Folder |")[2]
+    order = re.findall(
+        r"`(\w+)`", "".join(re.findall(r"\n\|([^|]*)\|", table.partition("\n\n")[0]))
+    )
+    for path in ROOT.glob("spherico_nb/*/*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module != "version":
+                assert order.index(node.module.partition(".")[0]) < order.index(path.parent.name), (
+                    path
+                )
+
+
+def test_each_public_function_is_documented_with_an_example_that_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"sp": sp}
+    for function in filter(inspect.isfunction, map(vars(sp).get, sp.__all__)):
+        parts = sections(function)
+        assert parts["Args"] and parts["Returns"] and f"sp.{function.__name__}(" in parts["Example"]
+        exec(parts["Example"], names)
+        pyplot.close("all")
