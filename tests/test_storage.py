@@ -149,6 +149,26 @@ def test_clear_errors_from_a_run(stored, tmp_path):
             call()
 
 
+def test_a_search_of_format_version_1_goes_on(tmp_path, monkeypatch):
+    folder = shutil.copytree(DATA / "format_1" / "search", tmp_path / "search")
+    monkeypatch.setattr("spherico_nb.analysis.families.run_trial", None)  # nothing is run again
+    found = sp.find_threshold(0.1, 0.3, digits=1, cells=128, threads=1, out=folder)
+    assert found.lower < 0.168 < found.upper
+
+
+def test_format_version_2_opens_and_resumes(tmp_path):
+    folder = shutil.copytree(DATA / "format_2" / "puncture", tmp_path / "run")
+    run, expected = sp.load(folder), json.loads((DATA / "format_2" / "expected.json").read_text())
+    assert (run.status, run.parameters.vacuum, run.times.tolist()) == (
+        "finished",
+        "ground",
+        [0, 0.25],
+    )
+    assert [run[-1]["beta"][3], run[-1].correlator()[3, 5], run.probe(1)[1][-1]] == expected
+    direct = sp.simulate(**{**run.parameters, "t_max": 0.5})
+    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=1e-9)
+
+
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_format_version_1_opens_and_resumes(scheme, tmp_path):
     folder = shutil.copytree(DATA / "format_1" / scheme, tmp_path / "run")

@@ -251,7 +251,7 @@ def plot_constraints(run: Plottable, ax: "Axes | None" = None) -> "Axes":
     _legend_below(ax)
     return ax
 
-# %% ../../nbs/analysis/07_plots.ipynb #7d2f9ba4
+# %% ../../nbs/analysis/07_plots.ipynb #f35eba90
 POINT_LABELS = {
     "r": "$r_{}$",
     "proper_distance": "proper distance $s_{}$",
@@ -277,10 +277,9 @@ def _used_up(run: Run, snap: Snapshot, r1: Array, r2: Array) -> Array:
     return np.asarray(used_up(run, snap.t)[np.ix_(*nearest)], float)
 
 
-def _name_hatching(ax: "Axes", at_right: bool) -> None:
-    x, side = (0.98, "right") if at_right else (0.02, "left")
+def _name_hatching(ax: "Axes", x: float, y: float, side: str) -> None:
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-    ax.text(x, 0.02, "modes used up", ha=side, size="x-small", bbox=backing, transform=ax.transAxes)
+    ax.text(x, y, "modes used up", ha=side, size="x-small", bbox=backing, transform=ax.transAxes)
 
 
 HATCHING: dict[str, Any] = {"facecolor": "none", "edgecolor": (0, 0, 0, 0.25), "linewidth": 0}
@@ -329,7 +328,7 @@ def plot_correlator(
     radii = np.interp(points, x[first:], snap.r[first:])
     if mask and (lost := _used_up(run, snap, radii, radii)).any():
         ax.contourf(points, points, lost, [0.5, 1.5], colors="none", hatches=["//"]).set(**HATCHING)
-        _name_hatching(ax, at_right=True)
+        _name_hatching(ax, 0.98, 0.02, "right")
     if colorbar:
         ax.figure.colorbar(image, ax=ax, label=f"$C$ ({kind})", shrink=0.85)
     if snap.horizon:
@@ -379,7 +378,7 @@ def plot_cut(
     if mask and (lost := _used_up(run, snap, np.array([r1]), r)[0]).any():
         span = ax.fill_between(r, 0, 1, (lost > 0).tolist(), transform=ax.get_xaxis_transform())
         span.set(hatch="//", label="_nolegend_", **HATCHING)
-        _name_hatching(ax, at_right=not lost[0])
+        _name_hatching(ax, r[lost.argmax()] / r[-1], 1.02, "left")  # above, clear of the curve
     ax.set(xlabel="$r_2$", ylabel=f"$C$ ({kind}) with $r_1$ = {r1:.3g}", xlim=(0, r[-1]))
     return ax
 
