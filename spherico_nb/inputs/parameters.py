@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['SCHEME_NAMES', 'LARGEST', 'DECLARED', 'NEWER', 'SPHERICO_JL_NAMES', 'Parameters', 'make_pulse', 'check_name',
-           'parse_value', 'is_open', 'parse_parameters']
+           'parse_value', 'is_open', 'check_sizes', 'parse_parameters']
 
 # %% ../../nbs/inputs/04_parameters.ipynb #12b7561a
 import math
@@ -223,7 +223,7 @@ def make_pulse(p: Parameters) -> Pulse:
         return gaussian_pulse(p.amplitude, p.center, p.width)
     return tabulated_pulse(p.amplitude, *np.array(p.profile))
 
-# %% ../../nbs/inputs/04_parameters.ipynb #9d13e295
+# %% ../../nbs/inputs/04_parameters.ipynb #f14a2178
 SPHERICO_JL_NAMES = {
     "kmax": "n_k",
     "k_max": "n_k",
@@ -280,17 +280,16 @@ def is_open(value: Any) -> bool:
     return value is None or (isinstance(value, str) and value.strip() in ("None", "null"))
 
 
-def _check_range(name: str, value: Any) -> None:
-    if name == "seed" or not isinstance(value, int | float):
-        return
-    most = 40 if name == "stretch" else LARGEST  # beyond it the first cell is lost in rounding
-    least = (
-        1 / LARGEST
-        if DECLARED[name].metadata["parse"] is positive or (name == "t_max" and value)
-        else 0
-    )
-    if not least <= abs(value) <= most:
-        raise ParameterError(f"{name} is refused: its size must be between {least:g} and {most:g}.")
+def check_sizes(p: Parameters) -> None:
+    """Refuse a number so large or small that arithmetic on it would overflow."""
+    for name, value in p.items():
+        if name != "seed" and isinstance(value, int | float) and value:
+            most = 40 if name == "stretch" else LARGEST  # then the first cell is lost in rounding
+            divides = DECLARED[name].metadata["parse"] is positive or name == "t_max"
+            if not (least := 1 / LARGEST if divides else 0) <= abs(value) <= most:
+                raise ParameterError(
+                    f"{name} is refused: its size must be between {least:g} and {most:g}."
+                )
 
 
 def parse_parameters(given: Mapping[str, Any]) -> Parameters:
@@ -305,7 +304,6 @@ def parse_parameters(given: Mapping[str, Any]) -> Parameters:
             columns = parsed.pop("profile_columns", None)
             value = profile_rows(value, columns, parsed.get("r_max", Parameters.r_max))
         parsed[name] = parse_value(name, value, DECLARED[name].metadata["parse"])
-        _check_range(name, parsed[name])
     if "profile_columns" in parsed:
         raise ParameterError(
             "profile_columns picks the columns of a file, but there is no profile."

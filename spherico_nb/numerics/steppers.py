@@ -24,7 +24,7 @@ def ab3_weights(ratio: float = 1.0) -> Array:
     times = np.array([0, -1 / ratio, -1 / ratio - 1 / ratio**2])
     return np.linalg.solve(np.vander(times, increasing=True).T, np.array([1, 1 / 2, 1 / 3]))
 
-# %% ../../nbs/numerics/04_steppers.ipynb #fb61dd94
+# %% ../../nbs/numerics/04_steppers.ipynb #bb002867
 class Plan(NamedTuple):
     """The stages of some consecutive steps, with one entry for each in the first four arrays."""
 
@@ -42,13 +42,14 @@ class Plan(NamedTuple):
 
 def make_plan(first_step: int, times: Array, weights: Array | None = None) -> Plan:
     """Step through `times`: by AB3 if its `weights` are given, otherwise by RK4."""
-    steps = first_step + np.arange(len(times) - 1)
-    by_rk4 = len(steps) if weights is None else int(np.sum(steps < 2))
-    which = np.r_[np.repeat(np.arange(by_rk4), 4), np.arange(by_rk4, len(steps))]
-    kind = np.r_[np.tile(np.arange(4), by_rk4), np.full(len(steps) - by_rk4, AB3)]
-    dt = np.diff(times)[which]
+    steps = len(times) - 1
+    by_rk4 = steps if weights is None else min(steps, max(0, 2 - first_step))
+    stage = np.arange(steps + 3 * by_rk4)
+    in_rk4 = stage < 4 * by_rk4
+    which, kind = np.where(in_rk4, stage // 4, stage - 3 * by_rk4), np.where(in_rk4, stage % 4, AB3)
+    dt = times[which + 1] - times[which]
     t = times[which] + dt * np.array([*RK4_NODES, 0.0])[kind]
-    return Plan(kind, steps[which], t, dt, np.zeros(3) if weights is None else weights)
+    return Plan(kind, first_step + which, t, dt, np.zeros(3) if weights is None else weights)
 
 
 @equation

@@ -3,20 +3,26 @@
 # %% auto #0
 __all__ = ['PULSE', 'RUNNING', 'READING', 'NAMES', 'HIGHEST_MULTIPOLE', 'parse_request', 'requested_slice']
 
-# %% ../../nbs/radiation/20_request.ipynb #b9c56802
+# %% ../../nbs/radiation/20_request.ipynb #725c6315
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ..gravity.initial_data import Pulse, TrappedError, gaussian_pulse, tabulated_pulse
-from ..inputs.parameters import DECLARED, check_name, parse_parameters, parse_value
+from spherico_nb.inputs.parameters import (
+    DECLARED,
+    check_name,
+    check_sizes,
+    parse_parameters,
+    parse_value,
+)
 from ..inputs.values import ParameterError, at_least, integer, positive
 from ..numerics.jit import Array, Value
 from .first_slice import FirstSlice, first_slice
 from ..simulation.start import TrappedPulseError
 
-# %% ../../nbs/radiation/20_request.ipynb #baa23e3c
+# %% ../../nbs/radiation/20_request.ipynb #51545b20
 PULSE = ("amplitude", "center", "width", "profile", "radius", "coupling")
 RUNNING = ("threads", "progress", "out", "overwrite")
 READING = ("r_max", "profile_columns")  # these only say how to make the table of a profile
@@ -34,6 +40,7 @@ def parse_request(given: Mapping[str, Any]) -> dict[str, Any]:
             )
         check_name(name, NAMES)
     p = parse_parameters({name: given[name] for name in given if name != "u_max"})
+    check_sizes(p)
     request = {name: p[name] for name in NAMES if name not in ("u_max", *READING)}
     u_max = given.get("u_max")
     request |= {

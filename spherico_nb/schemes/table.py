@@ -3,13 +3,19 @@
 # %% auto #0
 __all__ = ['SCHEMES', 'scheme_of', 'complete']
 
-# %% ../../nbs/schemes/08_table.ipynb #0ca5f073
+# %% ../../nbs/schemes/08_table.ipynb #b1b66899
 import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..inputs.parameters import Parameters, is_open, make_pulse, parse_parameters
+from spherico_nb.inputs.parameters import (
+    Parameters,
+    check_sizes,
+    is_open,
+    make_pulse,
+    parse_parameters,
+)
 from .high_order import HighOrder
 from .puncture import Puncture
 from .sbp2 import Sbp2
@@ -29,7 +35,7 @@ def complete(given: Mapping[str, Any]) -> Parameters:
     def fill(p: Parameters, defaults: dict[str, Any]) -> Parameters:
         return replace(p, **{name: x for name, x in defaults.items() if is_open(given.get(name))})
 
-    p = parse_parameters(given)
+    check_sizes(p := parse_parameters(given))
     p = fill(p, {"amplitude": 0.0 if p.profile is None else 1.0})
     pulse = make_pulse(p)
     p = fill(p, scheme_of(p).own_defaults(pulse))
