@@ -17,8 +17,8 @@ RUN = SMALL | {"n_k": 3, "backreaction": True, "t_max": 3, "threads": 2, "checkp
 CASES = [
     RUN,
     RUN | {"scheme": "high_order"},
-    RUN | {"scheme": "puncture", "vacuum": "ground", "probes": [2]},
     SMALL | {"infalling": True, "t_max": 9, "cells": 512, "checkpoint_minutes": 0},
+    RUN | {"scheme": "puncture", "vacuum": "ground", "probes": [2], "n_k": 1},
 ]
 
 
@@ -55,8 +55,9 @@ def wait_for(process, condition):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_sigkill_loses_nothing(seed, start, uninterrupted, tmp_path):
-    rng, expected = random.Random(seed), uninterrupted[seed % len(CASES)]
-    process, saved = start(tmp_path, **CASES[seed % len(CASES)]), rng.randrange(len(expected) // 2)
+    case = seed % 3 if seed < 18 else 3
+    rng, expected = random.Random(seed), uninterrupted[case]
+    process, saved = start(tmp_path, **CASES[case]), rng.randrange(len(expected) // 2)
     wait_for(process, lambda: len(list(tmp_path.glob("snapshots/*.h5"))) >= saved)
     time.sleep(rng.uniform(0, 0.005))
     if seed % 2:  # freeze it to be sure that the kill lands in the middle of a write

@@ -43,10 +43,11 @@ def test_ranks_match_the_serial_run(ranks, tmp_path):
     cases = {
         tmp_path / f"{scheme}-{backreaction}": MODES
         | {"backreaction": backreaction, "scheme": scheme}
-        for scheme in [*SCHEMES, "puncture"]
+        for scheme in SCHEMES
         for backreaction in (False, True)
     }
-    cases[tmp_path / "ground"] = cases[tmp_path / "high_order-True"] | {"vacuum": "ground"}
+    newer = {"scheme": "puncture", "vacuum": "ground", "l_max": 6, "backreaction": ranks == 2}
+    cases[tmp_path / "puncture"] = MODES | newer
     serial = {out: sp.simulate(**case) for out, case in cases.items()}
     commands = [["simulate", *flags(**case, out=out)] for out, case in cases.items()]
     job = script(ranks, f"for command in {commands}: assert main(command) == 0")

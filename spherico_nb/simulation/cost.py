@@ -3,7 +3,7 @@
 # %% auto #0
 __all__ = ['Cost', 'estimate_cost']
 
-# %% ../../nbs/simulation/10_cost.ipynb #0d8b6f7a
+# %% ../../nbs/simulation/10_cost.ipynb #7a046f1e
 import math
 from typing import NamedTuple
 
@@ -38,6 +38,8 @@ def estimate_cost(scheme: Scheme, team: Team) -> Cost:
         + 80 * steps
     )
     work = team.size * (2e8 + 8 * 300 * points + correlators * (1 + 3 * team.threads))
-    stage = 45e-9 * points + mode_points * (16e-9 if by_stage else 8e-9 if p.backreaction else 6e-9)
+    # Seconds for a mode at a point, from whole runs: RK4's steps lengthen, and it skips some modes.
+    free, coupled = (5e-9, 16e-9) if scheme.clock.stages == 1 else (2.2e-9, 4e-9)
+    stage = 45e-9 * points + mode_points * (coupled if p.backreaction else free)
     memory = state + scratch + tables + work + (0 if p.out else saved * team.size)
     return Cost(memory, saved + 3 * state if p.out else 0.0, steps * scheme.clock.stages * stage)

@@ -187,7 +187,7 @@ class Driver:
             raise failure
         return run
 
-# %% ../../nbs/simulation/13_driver.ipynb #c79880fe
+# %% ../../nbs/simulation/13_driver.ipynb #93b62b1e
 def simulate(**parameters: Any) -> Run:
     """Run a collapse. Under mpiexec, every rank must make the same call.
 
@@ -204,7 +204,7 @@ def simulate(**parameters: Any) -> Run:
     Example:
         run = sp.simulate(
             amplitude=1.25, coupling=1, scheme="high_order", t_max=2,
-            n_k=3, save_modes=True, out="runs/small",
+            n_k=3, save_modes=True, output_every=0.5, out="runs/small",
         )
     """
     team = Team(parse_parameters({"threads": parameters.get("threads")}).threads, world())

@@ -56,7 +56,7 @@ def fixed_point(image_of: Callable[[Array], Array], guess: Array, scale: float) 
         guess = images[-1] - mixture @ np.diff(images, axis=0)
     return False
 
-# %% ../../nbs/simulation/04_start.ipynb #475d19dd
+# %% ../../nbs/simulation/04_start.ipynb #b60cdb4d
 def start(scheme: Scheme, team: Team) -> OneWay:
     """The spacetime and the modes at t = 0."""
     p, grid = scheme.p, scheme.grid()
@@ -77,21 +77,24 @@ def start(scheme: Scheme, team: Team) -> OneWay:
     if not p.backreaction:
         return OneWay(spacetime_from(first), field_on(first) if p.n_k else None)
 
-    vacuum = field_on(Slice()).bilinears()
-    source = QuantumSource(grid.r, vacuum, p.counterterms, p.pv_mass, p.r_cut, p.filter_power)
     state = STATES[p.vacuum](p.modes, grid, first)
-    field = QuantumField(scheme, grid, state, team)
+    field = field_on(Slice())
+    vacuum = field.bilinears()
+    source = QuantumSource(grid.r, vacuum, p.counterterms, p.pv_mass, p.r_cut, p.filter_power)
+    if state.follows_metric:  # otherwise these are already its modes
+        del field  # there may be no room for two
+        field = QuantumField(scheme, grid, state, team)
 
     def density_on_own_slice(rho: Array) -> Array:
         nonlocal first, field
         if rho.any():
             first = solve_first_slice(p, grid, coupling, source.fixed_density(rho))
-            del field  # there may be no room for two
+            del field
             field = field_on(first)
         return np.asarray(source(field.bilinears(), first.A, first.B)[0])
 
     if p.counterterms == "renormalised" and not state.follows_metric:
-        first = solve_first_slice(p, grid, coupling, source.density(field.bilinears()))
+        first = solve_first_slice(p, grid, coupling, source.density(vacuum))
     elif p.counterterms == "renormalised":
         scale = np.max(first.Psi**2 / (2 * first.A)) + np.abs(source.vacuum).max()
         if not fixed_point(density_on_own_slice, np.zeros_like(grid.r), scale):

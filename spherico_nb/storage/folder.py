@@ -4,7 +4,7 @@
 __all__ = ['RUN_FILES', 'GROWING_NOTEBOOK', 'remove', 'check_vacant', 'new_folder', 'as_stored', 'write_parameters',
            'read_parameters', 'write_status', 'read_status', 'snapshot_paths', 'write_snapshot', 'load']
 
-# %% ../../nbs/storage/04_folder.ipynb #70fc8a0b
+# %% ../../nbs/storage/04_folder.ipynb #ba2f941e
 import json
 import shutil
 import warnings
@@ -21,6 +21,7 @@ import numpy as np
 from ..inputs.input_files import PathName
 from ..inputs.parameters import Parameters, parse_parameters
 from ..numerics.jit import Value
+from ..schemes.table import scheme_of
 from spherico_nb.storage.files import (
     PARTIAL,
     STAMP,
@@ -132,7 +133,7 @@ def read_status(folder: Path) -> tuple[str, str]:
         "The process was killed, or the disk was too full for a last word. Call resume to continue.",
     )
 
-# %% ../../nbs/storage/04_folder.ipynb #6115355c
+# %% ../../nbs/storage/04_folder.ipynb #b511d261
 def snapshot_paths(folder: Path) -> dict[int, Path]:
     """The snapshot files, by step."""
     paths = (folder / "snapshots").glob("*.h5")
@@ -185,7 +186,7 @@ def _open_snapshot(path: Path, p: Parameters) -> Snapshot:
         contents = [f"{group}/{name}" for group in groups for name in file[group]]
         t, step = float(file.attrs["t"]), int(file.attrs["step"])
         read = partial(_read_dataset, path, file.attrs.get("fingerprint"))
-    return Snapshot(t, step, contents, read, p.scheme == "sbp2")
+    return Snapshot(t, step, contents, read, scheme_of(p).published_horizon)
 
 
 def load(folder: PathName) -> Run:
