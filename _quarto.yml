@@ -71,4 +71,4 @@ format:
   html:
     theme: cosmo
     toc: true
-    code-overflow: wrap
+    css: nbs/book.css
