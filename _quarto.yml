@@ -20,9 +20,9 @@ website:
       - nbs/opening.ipynb
       - section: "1. Collapse"
         contents:
-          - nbs/gravity/*
+          - nbs/gravity/0[1-8]*
           - nbs/formulations/06_conformal.ipynb
-          - nbs/analysis/06_critical.ipynb
+          - nbs/gravity/09_critical.ipynb
       - section: "2. The quantum field"
         contents:
           - nbs/quantum/0*
@@ -42,8 +42,7 @@ website:
           - section: Schemes
             contents: nbs/schemes/*
           - section: Measuring
-            contents:
-              - nbs/analysis/0[1-5]*
+            contents: nbs/analysis/0[1-6]*
       - section: "5. Machinery (skip it)"
         contents:
           - section: Compiling and threads
@@ -63,7 +62,10 @@ website:
           - section: Interface
             contents: nbs/interface/*
       - section: Manual
-        contents: nbs/guide/*
+        contents:
+          - nbs/guide/0[0-2]*
+          - nbs/guide/hawking.md
+          - nbs/guide/0[3-9]*
       - section: Run notebooks
         contents: nbs/runs/*
 

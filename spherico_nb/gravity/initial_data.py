@@ -106,9 +106,9 @@ def _areal(r: Array, pulse: Pulse, coupling: float, density: Density) -> Slice:
         A = 1 / (1 - _divide(y[0], r))
         return [coupling * r**2 * density(r, A, 1.0), abs(A) ** 0.5]
 
-    m, distance = _integrate(slopes, [0, 0], r, pulse, lambda r, y: 0.99 - _divide(y[0], r))
-    A = 1 / (1 - _divide(m, r))
-    lam = -A * _divide(m, r**2)
+    r_S, distance = _integrate(slopes, [0, 0], r, pulse, lambda r, y: 0.99 - _divide(y[0], r))
+    A = 1 / (1 - _divide(r_S, r))
+    lam = -A * _divide(r_S, r**2)
     D_A = lam + coupling * r * A * density(r, A, 1.0)
     return Slice(A=A, lam=lam, D_A=D_A, V=distance)
 

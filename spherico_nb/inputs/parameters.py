@@ -62,7 +62,9 @@ class Parameters(Mapping[str, Any]):
     """Everything that defines a run."""
 
     amplitude: float = _entry(
-        None, number, "The height of the Gaussian: 0. With a profile it multiplies that, and is 1."
+        None,
+        number,
+        "The height of the Gaussian, or the factor on a profile. By default 0, or 1 with a profile.",
     )
     center: float = _entry(0.0, _size, "The radius at which the Gaussian peaks.")
     width: float = _entry(1.0, positive, "The distance over which the Gaussian falls by 1/e.")
@@ -89,19 +91,21 @@ class Parameters(Mapping[str, Any]):
     r_max: float = _entry(
         30.0,
         positive,
-        "The radius of the outer boundary. In puncture it follows from t_max, without modes.",
+        "The radius of the outer boundary. In a classical puncture run the default grows with t_max.",
     )
     t_max: float = _entry(8.0, _size, "The time at which the run ends.")
     cells: int = _entry(
         None,
         at_least(integer, 16),
-        "How many cells span the radius: enough for the pulse and the modes.",
+        "How many cells span the radius. By default enough for the pulse and the modes.",
     )
-    cfl: float = _entry(None, positive, "The time step over the smallest cell: a stable one.")
+    cfl: float = _entry(
+        None, positive, "The time step over the smallest cell. By default a stable one."
+    )
     dissipation: float = _entry(
         None,
         _size,
-        "How strongly waves on the scale of the grid are damped: what the scheme needs.",
+        "How strongly waves on the scale of the grid are damped. By default what the scheme needs.",
     )
     stretch: float = _entry(
         None,
@@ -137,8 +141,8 @@ class Parameters(Mapping[str, Any]):
     )
     stop_at_horizon: bool = _entry(False, flag, "End the run when an apparent horizon is found.")
     n_k: int = _entry(0, _count, "How many wavenumbers each multipole has. 0 is a classical run.")
-    l_max: int = _entry(None, _count, "The largest multipole: 3 n_k.")
-    dk: float = _entry(None, positive, "The spacing of the wavenumbers: pi / r_max.")
+    l_max: int = _entry(None, _count, "The largest multipole. By default 3 n_k.")
+    dk: float = _entry(None, positive, "The spacing of the wavenumbers. By default pi / r_max.")
     pv_mass: float = _entry(
         1.0, _size, "The mass of the fields that make the mode sums finite. 0 leaves them out."
     )
@@ -149,7 +153,7 @@ class Parameters(Mapping[str, Any]):
         "How the vacuum's own stress is removed: renormalised, or published to repeat the paper.",
     )
     r_cut: float = _entry(
-        None, positive, "The radius at which backreaction is switched off: 2 r_max / 3."
+        None, positive, "The radius at which backreaction is switched off. By default 2 r_max / 3."
     )
     filter_power: float = _entry(
         1.0, positive, "How sharply it is switched off; larger is sharper."
@@ -160,17 +164,21 @@ class Parameters(Mapping[str, Any]):
     output_every: float | None = _entry(
         None,
         positive,
-        "The time between saves: about t_max / 32, or / 16 with modes; none with output_times.",
+        "The time between saves. Without output_times, about t_max / 32, or / 16 with modes.",
     )
     correlators: tuple[str, ...] = _entry(
-        None, _kinds, f"Which to save, of {', '.join(KINDS)}: phi, with modes."
+        None, _kinds, f"Which to save, of {', '.join(KINDS)}. With modes, phi by default."
     )
     save_modes: tuple[str, ...] = _entry(
         (), _kinds, "Which kinds of the modes themselves to save. True is phi."
     )
     checkpoint_minutes: float = _entry(10.0, _size, "The wall time between checkpoints.")
-    threads: int | None = _entry(None, at_least(integer, 1), "Threads for the modes: every core.")
-    progress: bool | None = _entry(None, flag, "Show a progress bar: in a terminal or notebook.")
+    threads: int | None = _entry(
+        None, at_least(integer, 1), "Threads for the modes. By default one for each core."
+    )
+    progress: bool | None = _entry(
+        None, flag, "Show a progress bar. By default only in a terminal or notebook."
+    )
     out: str | None = _entry(
         None, _folder, "The folder to write. Without one the run stays in memory."
     )
@@ -187,7 +195,9 @@ class Parameters(Mapping[str, Any]):
         "The state of the modes: flat (the paper's), or ground, that of least energy.",
     )
     eta: float | None = _entry(
-        None, positive, "The friction on the shift, in puncture: about one over the mass."
+        None,
+        positive,
+        "The friction on the shift, in puncture. By default about one over the mass.",
     )
     probes: tuple[float, ...] = _entry(
         (), set_of(_size), "Areal radii at which to record Phi against time, for run.probe."

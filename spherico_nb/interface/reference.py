@@ -8,6 +8,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
 from functools import cached_property
 from typing import Any
 
@@ -27,11 +28,14 @@ def _described(text: str) -> dict[str, str]:
 def _type(annotation: Any) -> str:
     text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
     text = re.sub(r"\b(\w+\.)+", "", text).replace("str | PathLike[str]", "path")
-    return re.sub(r"ndarray\[.*?float64\]\]", "array", text).replace("Any", "any")
+    text = re.sub(r"Callable\[\[.*?\], \w+(\[.*?\])?\]", "function", text)
+    text = re.sub(r"ndarray\[.*?float64\]\]", "array", text)
+    return re.sub(r"ndarray\[.*?bool\]\]", "boolean array", text).replace("Any", "any")
 
 
 def _arguments(function: Any) -> list[inspect.Parameter]:
-    return [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    given = inspect.signature(function).parameters.values()
+    return [p for p in given if p.name != "self" and p.name[0] != "_"]
 
 
 def _details(function: Any) -> Iterator[str]:
@@ -47,7 +51,8 @@ def _details(function: Any) -> Iterator[str]:
             rows.append(f"| `{name}` | {kind} | {default} | {meanings[p.name]} |")
         yield "\n".join(rows)
     if "Returns" in parts:
-        yield f"**Returns** `{_type(inspect.signature(function).return_annotation)}`. {parts['Returns']}"
+        kind = _type(inspect.signature(function).return_annotation)
+        yield f"**Returns**{':' if kind == 'any' else f' `{kind}`.'} {parts['Returns']}"
     for error, cause in _described(parts.get("Raises", "")).items():
         yield f"**Raises** `{error}` {cause}"
     if "Example" in parts:
@@ -55,7 +60,9 @@ def _details(function: Any) -> Iterator[str]:
 
 
 def _members(kind: type) -> Iterator[str]:
-    if names := [name for name in vars(kind).get("__annotations__", {}) if name[0] != "_"]:
+    hidden = {entry.name for entry in fields(kind) if not entry.repr} if is_dataclass(kind) else ()
+    declared = vars(kind).get("__annotations__", {})
+    if names := [name for name in declared if name[0] != "_" and name not in hidden]:
         yield "Attributes: " + ", ".join(f"`{name}`" for name in names) + "."
     for name, member in vars(kind).items():
         if name[0] != "_" and isinstance(member, property | cached_property):

@@ -59,7 +59,7 @@ def hawking(
     progress: bool | None = None,
     out: PathName | None = None,
     overwrite: bool = False,
-    **unknown: Any,
+    **_unknown: Any,
 ) -> Hawking:
     """Follow a collapse out to null infinity, and find the quantum radiation that it makes.
 
@@ -80,7 +80,6 @@ def hawking(
         progress: whether to show a bar. By default it shows in a terminal or notebook.
         out: a folder for the result, which `load` opens. Without one it stays in memory.
         overwrite: whether to replace a result or a run that is already in that folder.
-        **unknown: refused, with a guess at what was meant.
 
     Returns:
         The `Hawking` result, which answers questions about the radiation.
@@ -94,7 +93,7 @@ def hawking(
         print(found.temperature(), found.luminosity())
     """
     request = parse_request(
-        {name: value for name, value in locals().items() if name != "unknown"} | unknown
+        {name: value for name, value in locals().items() if name != "_unknown"} | _unknown
     )
     folder = Path(request["out"]).absolute() if request["out"] else None
     speaks = not (comm := world()) or comm.rank == 0  # under mpiexec each rank does it all

@@ -12,7 +12,7 @@ import numpy as np
 from ..inputs.input_files import PathName
 from .file import load_hawking
 from .greybody import greybody, packet_spectrum, planck, steady_power
-from .results import DURATION, FREQUENCIES, Hawking
+from .results import DURATION, FREQUENCIES, Hawking, steady
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +105,7 @@ def plot_spectrum(found: Hawking | PathName, ax: "Axes | None" = None) -> "Axes"
         sp.plot_spectrum(found)
     """
     found = _opened(found)
-    values, errors = found.steady("spectrum").occupation
+    values, errors = steady(found, "spectrum").occupation
     omega, ax = np.linspace(0.04, 0.42, 39), _axes(ax)
     frequencies, weights = packet_spectrum(omega, DURATION)
     black = weights * planck(frequencies, 1 / (8 * np.pi))
@@ -141,7 +141,7 @@ def plot_pairs(found: Hawking | PathName, l: int = 0, ax: "Axes | None" = None) 
     from scipy.interpolate import RectBivariateSpline
 
     found = _opened(found)
-    found.steady("pair to draw")
+    steady(found, "pair to draw")
     mass = found.mass
     u = np.ceil(found.spacetime.settled / mass / 10) * 10 + np.linspace(0, 60, 28)
     coarse = 1e4 * mass**2 * found.correlation(u * mass, u * mass, l)
