@@ -126,9 +126,10 @@ def rates_table(team: Team, dgemm: float, triad: float) -> list[str]:
         per_gflop = free["ours"] / (dgemm / 1e9)
         add(f"`{scheme}` modes", free["ours"], free["numpy"], f"{per_gflop:.1e} per GFlop/s")
         coupled = mode_rates(team, **FLAGSHIP, scheme=scheme, backreaction=True)
-        # Bytes a stage: a step reads and writes the fields and any older rate, and reads a newer.
-        streamed = {1: 240, 4: 16}[SCHEMES[scheme].clock.stages]
-        share = f"{coupled['ours'] * streamed / triad:.0%} of the triad at {streamed} bytes"
+        if SCHEMES[scheme].clock.stages == 1:  # memory sets the pace: 240 bytes cross for each
+            share = f"{coupled['ours'] * 240 / triad:.0%} of the triad at 240 bytes"
+        else:
+            share = f"{coupled['ours'] / free['ours']:.0%} of the rate without"
         add(f"`{scheme}` with backreaction", coupled["ours"], coupled["numpy"], share)
         flops = max(free["correlator"], coupled["correlator"])
         add(
