@@ -1240,6 +1240,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'spherico_nb/radiation/spacetime.py'),
                                                  'spherico_nb.radiation.spacetime.Spacetime.R_at': ( 'radiation/spacetime.html#spacetime.r_at',
                                                                                                      'spherico_nb/radiation/spacetime.py'),
+                                                 'spherico_nb.radiation.spacetime.Spacetime.__post_init__': ( 'radiation/spacetime.html#spacetime.__post_init__',
+                                                                                                              'spherico_nb/radiation/spacetime.py'),
                                                  'spherico_nb.radiation.spacetime.Spacetime.depth_at': ( 'radiation/spacetime.html#spacetime.depth_at',
                                                                                                          'spherico_nb/radiation/spacetime.py'),
                                                  'spherico_nb.radiation.spacetime.Spacetime.elements': ( 'radiation/spacetime.html#spacetime.elements',

@@ -109,6 +109,15 @@ def test_a_horizon_born_at_the_centre_radiates_alike():
     assert all(found.correlation(195 * M, 200 * M, l) < 0 for l in (0, 1))
 
 
+def test_a_last_ray_may_start_at_the_very_centre():
+    hole = collapse(until=60, tolerance=1e-8, amplitude=1.06589244108, coupling=1)
+    assert abs(hole.horizon) < 1e-8
+    for horizon in (0, 1e-15):
+        at_centre, M = replace(hole, horizon=horizon), hole.mass
+        power = quanta.power(at_centre, np.array([170 * M]), [0, 1], 2 * M, Effort()).value
+        assert np.allclose(M**2 * power[:, 0], [steady_power(l, 2) for l in (0, 1)], 1e-3, 0)
+
+
 def test_a_pulse_that_disperses_makes_a_burst_and_no_more():
     found = sp.hawking(**DISPERSING["parameters"])
     assert found.mass == found.luminosity() == 0

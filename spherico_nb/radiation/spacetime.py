@@ -41,6 +41,11 @@ class Spacetime:
     end: float  # and the last at which we answer; the rays run on a little
     detector: float  # the v that stands for null infinity
 
+    def __post_init__(self) -> None:
+        # A lattice needs the centre outside the frozen zone, so move a last ray that grazes it.
+        if self.mass and abs(self.horizon) < (least := 100 * math.exp(-self.depth[self.frozen])):
+            object.__setattr__(self, "horizon", -least)
+
     @property
     def scale(self) -> float:
         """The length that sets the pace at late times."""
