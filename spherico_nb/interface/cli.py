@@ -5,6 +5,7 @@ __all__ = ['main']
 
 # %% ../../nbs/interface/05_cli.ipynb #b53b2a06
 import argparse
+import json
 import os
 import signal
 import sys
@@ -17,6 +18,7 @@ from ..inputs.input_files import read_parameter_file
 from ..inputs.values import ParameterError, at_least, integer
 from .execution import NotebookError, run_notebook
 from .notebooks import open_notebook, shipped
+from .reports import plain_table
 from .sweeps import sweep
 from ..numerics.team import LaunchError, world
 from ..simulation.checks import check
@@ -133,6 +135,16 @@ def _given(options: argparse.Namespace) -> dict[str, Any]:
     return given | _pairs(options.p) | flags
 
 
+def _print_tables(summary: Path) -> None:
+    try:
+        tables = json.loads(summary.read_text())["tables"].values()
+        texts = [plain_table(**table) for table in tables]
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return  # a user's notebook may leave no summary, or one of its own
+    for text in texts:
+        print(text, end="\n\n")
+
+
 def _list_notebooks() -> None:
     for name in shipped():
         notebook = open_notebook(name)
@@ -168,7 +180,9 @@ def _dispatch(options: argparse.Namespace) -> int:
         print(check(**given))
         return 0
     if options.command == "run":
-        print(f"Wrote {run_notebook(options.notebook, given)}")
+        executed = run_notebook(options.notebook, given)
+        _print_tables(executed.with_name("summary.json"))
+        print(f"Wrote {executed}")
         return 0
     if options.command != "resume" and not given.get("out"):
         raise ParameterError("Give --out DIR, or the results would be lost.")
