@@ -1164,6 +1164,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'spherico_nb/numerics/steppers.py'),
                                                'spherico_nb.numerics.steppers.by_kind': ( 'numerics/steppers.html#by_kind',
                                                                                           'spherico_nb/numerics/steppers.py'),
+                                               'spherico_nb.numerics.steppers.by_rk4_kind': ( 'numerics/steppers.html#by_rk4_kind',
+                                                                                              'spherico_nb/numerics/steppers.py'),
                                                'spherico_nb.numerics.steppers.ends_step': ( 'numerics/steppers.html#ends_step',
                                                                                             'spherico_nb/numerics/steppers.py'),
                                                'spherico_nb.numerics.steppers.make_plan': ( 'numerics/steppers.html#make_plan',

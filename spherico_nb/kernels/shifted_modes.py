@@ -11,7 +11,14 @@ from ..numerics.grid import Grid, fill_ghosts
 from ..numerics.jit import Array, Value, equation, unsigned
 from ..numerics.packs import abreast
 from ..numerics.stencils import even_stencil, odd_stencil
-from ..numerics.steppers import Plan, Stage, by_kind, ends_step, prepare_stage, take_stage
+from spherico_nb.numerics.steppers import (
+    Plan,
+    Stage,
+    by_rk4_kind,
+    ends_step,
+    prepare_stage,
+    take_stage,
+)
 from ..quantum.layout import ACTIVE, SCALE
 from ..quantum.mode_equation import radial_terms, shift_terms
 from ..quantum.radial_layout import radial_parity
@@ -96,7 +103,7 @@ def _filter_momentum(group: Group, strength: float, grid: Grid, operator: Array)
 
 @equation
 def _step(group: Group, plan: Plan, s: int, sigma: float, grid: Grid, operator: Array) -> None:
-    by_kind(_sweep, prepare_stage(plan, s, keep_rates=False), (group, operator, grid))
+    by_rk4_kind(_sweep, prepare_stage(plan, s), (group, operator, grid))
     if ends_step(plan.kind[s]):
         filter_field(group, 0, sigma * plan.dt[s], grid)
         _filter_momentum(group, sigma * plan.dt[s], grid, operator)

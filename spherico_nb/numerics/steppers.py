@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['RK4_FIRST', 'RK4_LAST', 'AB3', 'RK4_NODES', 'RK4_WEIGHTS', 'RK4_LIMIT', 'AB3_LIMIT', 'ab3_weights', 'Plan',
-           'make_plan', 'starts_step', 'ends_step', 'Stage', 'prepare_stage', 'take_stage', 'by_kind']
+           'make_plan', 'starts_step', 'ends_step', 'Stage', 'prepare_stage', 'take_stage', 'by_kind', 'by_rk4_kind']
 
 # %% ../../nbs/numerics/04_steppers.ipynb #e77ccf39
 from typing import NamedTuple
@@ -73,13 +73,13 @@ class Stage(NamedTuple):
 
 
 @equation
-def prepare_stage(plan: Plan, s: int, keep_rates: bool = True) -> Stage:
-    """What `take_stage` needs to know of stage `s`. A loop that never serves AB3 need keep no rates."""
+def prepare_stage(plan: Plan, s: int) -> Stage:
+    """What `take_stage` needs to know of stage `s`."""
     kind, dt, c = plan.kind[s], plan.dt[s], plan.weights
     if kind == AB3:
         return Stage(kind, (dt * c[0], dt * c[1], dt * c[2]), False)
     ahead = RK4_NODES[min(kind + 1, RK4_LAST)]
-    starts_ab3 = keep_rates and kind == RK4_FIRST and c[0] != 0
+    starts_ab3 = kind == RK4_FIRST and c[0] != 0
     return Stage(kind, (dt * RK4_WEIGHTS[kind], dt * ahead, 0.0), starts_ab3)
 
 
@@ -109,5 +109,16 @@ def by_kind(loop: Value, stage: Stage, arguments: Value) -> None:
         loop(Stage(RK4_LAST, stage.factors, False), *arguments)
     elif stage.kind == RK4_FIRST:
         loop(Stage(RK4_FIRST, stage.factors, stage.starts_ab3), *arguments)
+    else:
+        loop(Stage(RK4_FIRST + 1, stage.factors, False), *arguments)
+
+
+@equation
+def by_rk4_kind(loop: Value, stage: Stage, arguments: Value) -> None:
+    """As `by_kind`, for a loop that never serves AB3. There is then less to compile."""
+    if stage.kind == RK4_LAST:
+        loop(Stage(RK4_LAST, stage.factors, False), *arguments)
+    elif stage.kind == RK4_FIRST:
+        loop(Stage(RK4_FIRST, stage.factors, False), *arguments)
     else:
         loop(Stage(RK4_FIRST + 1, stage.factors, False), *arguments)
