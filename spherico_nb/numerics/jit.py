@@ -171,6 +171,10 @@ class _KernelCompiler(_NumbaCompiler):  # type: ignore[misc]
             if collecting:
                 gc.enable()
 
+    # Python keeps its frames in chunks of 16 kB, and asks the system for one whenever a call
+    # crosses an edge. Compiling does so 100 000 times, unless one huge frame brings a huge chunk.
+    compile_extra.__code__ = compile_extra.__code__.replace(co_stacksize=2**16)
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use. The kernel releases the GIL, so Python threads run it in parallel."""
