@@ -1187,6 +1187,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                           'spherico_nb/numerics/team.py'),
                                            'spherico_nb.numerics.team.Team.map': ( 'numerics/team.html#team.map',
                                                                                    'spherico_nb/numerics/team.py'),
+                                           'spherico_nb.numerics.team.Team.share': ( 'numerics/team.html#team.share',
+                                                                                     'spherico_nb/numerics/team.py'),
                                            'spherico_nb.numerics.team.Team.stream': ( 'numerics/team.html#team.stream',
                                                                                       'spherico_nb/numerics/team.py'),
                                            'spherico_nb.numerics.team.Team.sum': ( 'numerics/team.html#team.sum',

@@ -5,6 +5,7 @@ __all__ = ['LANES', 'VECTOR', 'PACK', 'ROW', 'COLUMNS', 'POINTEE', 'NUMBERS', 'M
            'prefetch', 'pack_start', 'aligned_zeros', 'PlainPacks']
 
 # %% ../../nbs/numerics/12_packs.ipynb #beaf41b2
+import math
 import operator
 from collections.abc import Callable
 from functools import partial
@@ -147,7 +148,7 @@ def pack_start(i: int, points: int) -> int:
 
 def aligned_zeros(*shape: int) -> Array:
     """Zeros that start on a cache line."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     memory = np.zeros(size + 8)
     start = -memory.ctypes.data % 64 // 8
     return memory[start : start + size].reshape(shape)

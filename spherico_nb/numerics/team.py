@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import count, pairwise
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import numpy as np
@@ -125,6 +126,13 @@ class Team:
     def map(self, work: Callable[[Any], Result], tasks: Iterable[Any]) -> list[Result]:
         """Run the tasks on this rank's threads, and return the results in order."""
         return list(self._pool.map(work, tasks) if self.threads > 1 else map(work, tasks))
+
+    def share(self, work: Callable[[Iterator[range]], None], tasks: Iterable[range]) -> None:
+        """Call `work` once for each thread. The calls draw their tasks from one queue."""
+        queue: SimpleQueue[range | None] = SimpleQueue()
+        for task in [*tasks, *[None] * self.threads]:
+            queue.put(task)
+        self.map(work, [iter(queue.get, None) for _ in range(self.threads)])
 
     def interleave(self, work: Callable[[Any], Result], tasks: Sequence[Any]) -> list[Result]:
         """`map`, for a few long tasks that call `map` themselves. Each fills the others' pauses."""

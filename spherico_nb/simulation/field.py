@@ -112,13 +112,14 @@ class QuantumField:
         elif self._scratch is None:  # RK4 stage by stage: each group must keep its own
             self._scratch = aligned_zeros(count, groups, 2, *group)
 
-        def work(task: range) -> None:
+        def work(tasks: Iterator[range]) -> None:
             space = self.kernels.workspace(self.blocks, len(rows))
             scratch = aligned_zeros(1, 1, 2, *group) if self._scratch is None else self._scratch
             setting = plan, rows, self.sigma, self.grid, space, scratch, summed
-            self.kernels.advance(self.blocks, task.start, task.stop, *setting)
+            for task in tasks:
+                self.kernels.advance(self.blocks, task.start, task.stop, *setting)
 
-        self.team.map(work, self._tasks)
+        self.team.share(work, self._tasks)  # each thread keeps one work space, in its cache
 
     def _sum_squares(self, task: range) -> None:
         space = self.kernels.workspace(self.blocks, 0)
