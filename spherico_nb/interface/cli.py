@@ -5,6 +5,8 @@ __all__ = ['main']
 
 # %% ../../nbs/interface/05_cli.ipynb #b53b2a06
 import argparse
+import atexit
+import gc
 import json
 import os
 import signal
@@ -204,6 +206,8 @@ def _dispatch(options: argparse.Namespace) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """The `spherico` command."""
+    if arguments is None:  # the process is ours, and a last search for garbage takes half a second
+        atexit.register(gc.freeze)
     options = _parser().parse_args(
         _protect_values(sys.argv[1:] if arguments is None else arguments)
     )
