@@ -11,6 +11,7 @@ EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum
 unexport PYTHONDONTWRITEBYTECODE
 # Their workers fill the cores already, and the idle threads of BLAS spin.
 notebooks pytest: export OPENBLAS_NUM_THREADS = 1
+notebooks pytest sync docs: export PYTHONPATH = $(CURDIR)/tests/startup
 
 demo: $(READY)
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/demo --overwrite
@@ -56,7 +57,6 @@ docs: $(READY)
 	rm -rf _site nbs/_quarto.yml nbs/nbdev.yml
 	$(BIN)/smalldocs render . --strict
 	cp _site/README.html _site/index.html
-	$(BIN)/smalldocs check .
 
 bench: $(READY)
 	$(BIN)/python -c 'from spherico_nb.interface.benchmark import main; main()' $(BENCH)

@@ -9,6 +9,7 @@ import tomllib
 import yaml
 from helpers import ROOT
 from matplotlib import pyplot
+from smalldocs.check import scan
 
 import spherico_nb as sp
 from spherico_nb.interface.reference import sections
@@ -33,6 +34,12 @@ def test_no_notebook_saves_a_live_widget():
         for cell in json.loads(path.read_text())["cells"]:
             kinds = [kind for output in cell.get("outputs", []) for kind in output.get("data", {})]
             assert not any("widget" in kind for kind in kinds), path
+
+
+def test_no_page_needs_pandoc():
+    """The rest of `smalldocs check` is in `make docs`, which spares building the site twice."""
+    for path in PAGES:
+        assert path.suffix == ".ipynb" or not scan(path.read_text()), path
 
 
 def sidebar_pages(node):
