@@ -144,9 +144,8 @@ def test_a_pulse_that_disperses_and_its_errors(monkeypatch):
     def finer(task):
         fine, coarse = resolutions(task)
         mesh = fine.mesh._replace(roughness=5e-6, centre_step=0.027, step=0.04, vertex_step=0.08)
-        return fine._replace(
-            mesh=mesh, outer_multipoles=48, start=3 * fine.start, core=0.14
-        ), coarse
+        fine = fine._replace(mesh=mesh, outer_multipoles=48, start=3 * fine.start, core=0.14)
+        return fine, coarse
 
     monkeypatch.setattr(driver, "resolutions", finer)
     better = sp.vacuum_stress(incoming=0.5, coupling=1, v_max=1.5)
