@@ -356,6 +356,7 @@ def plot_error_against_time(path: Path) -> None:
         ax.loglog(seconds, errors, "o-", label=scheme)
         for cells, x, y in zip(ladder, seconds, errors, strict=True):
             ax.annotate(str(cells), (x, y), xytext=(4, 4), textcoords="offset points", fontsize=8)
+    ax.margins(0.09)  # room for the labels
     ax.legend(title="labelled by cells")
     path.write_bytes(png(figure))
 
