@@ -172,13 +172,14 @@ def plot_settling(
         raise ParameterError(f"A cut has no values. The run ends at v = {found.v_max:g}.")
     ax, power = axes_or_new(ax, (6, 4.4)), FLATTENING.get(name, 4)
     colours = colormaps["viridis"](np.linspace(0.85, 0, len(times)))
-    for time, value, error, colour in zip(
-        times, values * R**power, errors * R**power, colours, strict=True
-    ):
+    values, errors = values * R**power, errors * R**power
+    for time, value, colour in zip(times, values, colours, strict=True):
         ax.plot(R, value, color=colour, label=f"$v = {time:.3g}$")
-        ax.fill_between(R, value - error, value + error, color=colour, alpha=0.25, linewidth=0)
     if found.mass:
         _draw_unruh(ax, name, found.mass)
+    ax.set_ylim(ax.get_ylim())  # a wide band deep inside the hole would flatten the curves
+    for value, error, colour in zip(values, errors, colours, strict=True):
+        ax.fill_between(R, value - error, value + error, color=colour, alpha=0.25, linewidth=0)
     factor = {0: "", 1: "R"}.get(power, f"R^{power}")
     ax.set(xlabel="areal radius $R$", ylabel=f"${factor}{STRESS_SYMBOLS[name]}$")
     ax.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
