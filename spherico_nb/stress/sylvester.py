@@ -7,17 +7,13 @@ __all__ = ['schur', 'turned_product', 'substitute']
 from ..numerics.jit import Array, Value, equation
 
 
-def _is_complex(real: float, imaginary: float) -> bool:
-    return imaginary != 0
-
-
 def schur(matrix: Array) -> tuple[Array, Array]:
     """Z and T for a matrix of even size, with every block of T starting at an even index."""
-    from scipy.linalg.lapack import dgees
+    from scipy.linalg.lapack import dgees, dtrsen
 
-    T, *_, Z, _, _ = dgees(_is_complex, matrix)
+    T, _, _, imaginary, Z, _, _ = dgees(lambda *_: False, matrix)
     if T.diagonal(-1)[1::2].any():
-        T, *_, Z, _, _ = dgees(_is_complex, matrix, sort_t=1)
+        T, Z, *_ = dtrsen(imaginary != 0, T, Z, job="N")  # the complex pairs go first
     return Z, T
 
 # %% ../../nbs/stress/12_sylvester.ipynb #0fd121bc
