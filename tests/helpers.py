@@ -7,6 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from spherico_nb.interface.cli import main
+from spherico_nb.interface.reports import plain_table
+
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 REFERENCE = json.loads((DATA / "reference.json").read_text())
@@ -30,6 +33,17 @@ def flags(**parameters):
 def spherico(*arguments, launcher=(), **options):
     command = [*launcher, *SPHERICO, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+
+
+def run_experiment(name, size, out, capsys):
+    """Run a shipped notebook, which asserts its own result, and check its report."""
+    assert main(["run", name, "-p", "size", size, "--out", str(out)]) == 0
+    summary = json.loads((out / "summary.json").read_text())
+    assert summary["results"] and all(
+        (out / "figures" / f"{figure}.png").exists() for figure in summary["figures"]
+    )
+    printed = capsys.readouterr().out
+    assert all(plain_table(**table) in printed for table in summary["tables"].values())
 
 
 def orders(errors, ratio=2):

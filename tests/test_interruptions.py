@@ -31,7 +31,9 @@ def uninterrupted():
 def start():
     """Start a run in another process, and return when it has begun to write."""
     context, processes = multiprocessing.get_context("forkserver"), []
-    context.set_forkserver_preload(["spherico_nb", "scipy.integrate", "scipy.interpolate"])
+    context.set_forkserver_preload(
+        ["spherico_nb", "scipy.integrate", "scipy.interpolate", "load_numba"]
+    )
 
     def launch(folder, **parameters):
         processes.append(
@@ -78,7 +80,8 @@ def test_sigkill_loses_nothing(seed, start, uninterrupted, tmp_path):
 
     killed = sp.load(tmp_path)
     assert killed.status == "killed" and list(killed.times) == list(expected.times[: len(killed)])
-    resumed = sp.resume(tmp_path)
+    seldom = {"checkpoint_minutes": 10} if case == 2 else {}  # writing would take most of its time
+    resumed = sp.resume(tmp_path, **seldom)
     assert resumed.status == "finished" and not any(tmp_path.rglob("*.partial"))
     assert_same_run(resumed, expected)
 

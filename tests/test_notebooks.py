@@ -7,27 +7,21 @@ import subprocess
 import time
 
 import pytest
-from helpers import ROOT, SMALL, SPHERICO, flags, spherico
+from helpers import ROOT, SMALL, SPHERICO, flags, run_experiment, spherico
 
 import spherico_nb as sp
 from spherico_nb.interface.cli import main
 from spherico_nb.interface.notebooks import shipped
-from spherico_nb.interface.reports import plain_table
 
 
 def command(*arguments):
     return main([str(word) for word in arguments])
 
 
-@pytest.mark.parametrize("name", sorted(set(shipped()) - {"collapse"}))
+# These two run where more is asked of their results: below, and in test_stress.py.
+@pytest.mark.parametrize("name", sorted(set(shipped()) - {"collapse", "stress"}))
 def test_each_experiment_asserts_its_result(name, tmp_path, capsys):
-    assert command("run", name, "-p", "size", "quick", "--out", tmp_path) == 0
-    summary = json.loads((tmp_path / "summary.json").read_text())
-    assert summary["results"] and all(
-        (tmp_path / "figures" / f"{figure}.png").exists() for figure in summary["figures"]
-    )
-    printed = capsys.readouterr().out
-    assert all(plain_table(**table) in printed for table in summary["tables"].values())
+    run_experiment(name, "quick", tmp_path, capsys)
 
 
 def test_collapse_leaves_a_notebook_figures_and_data(tmp_path, capsys):

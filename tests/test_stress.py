@@ -10,17 +10,16 @@ import warnings
 import h5py
 import numpy as np
 import pytest
-from helpers import DATA
+from helpers import DATA, run_experiment
 
 import spherico_nb as sp
 from spherico_nb.cones.atlas import read_atlas
 from spherico_nb.inputs.incoming import incoming_pulse
 from spherico_nb.interface.cli import main
 from spherico_nb.numerics.team import Team
-from spherico_nb.stress import driver
 from spherico_nb.stress.assembly import quantum_fields
 from spherico_nb.stress.errors import FIELDS
-from spherico_nb.stress.request import COARSE, plan_task, resolutions
+from spherico_nb.stress.request import COARSE, plan_task
 from spherico_nb.stress.solving import Resolution, solve
 from spherico_nb.stress.unruh import unruh_state
 
@@ -115,8 +114,24 @@ def assert_refuses_beyond_reach(found):
     assert np.isnan(found.horizon(-2)) and 0 < found.horizon(0.5) < found.horizon(3)
 
 
-def test_a_collapse_settles_to_the_unruh_state():
-    found = sp.vacuum_stress(incoming=1.25, coupling=1)
+def assert_scales(small):
+    """Every field scales by its dimension, and a function equals its Gaussian."""
+    large = sp.vacuum_stress(
+        incoming=lambda v: 3.75 * np.exp(-(((v - 10) / 3) ** 2)), coupling=1, v_max=11.5
+    )
+    assert np.isclose(large.mass, 3 * small.mass, rtol=1e-6)
+    v, R = np.linspace(-2, 0.5, 11)[:, None], np.array([1.2, 2, 5])
+    for name, field in FIELDS.items():
+        values = small.field(name, v, R, length=2)
+        growth = 3.0 ** (field.dimension + (name == "Phi"))  # which also grows with the height
+        scaled = large.field(name, 10 + 3 * v, 3 * R, length=6) / growth
+        assert np.abs(scaled - values).max() < 1e-3 * np.abs(values).max(), name
+
+
+def test_a_collapse_settles_to_the_unruh_state(tmp_path, capsys):
+    run_experiment("stress", "paper", tmp_path, capsys)  # incoming=1.25, coupling=1
+    assert "ResolutionWarning:" not in (tmp_path / "stress.ipynb").read_text()
+    found = sp.load(tmp_path)
     assert_meets_reference(found, "collapse", 3e-3)
     assert_meets_reference(found, "late", 1e-2, but=["power"])
     # Off the horizon the reference's power rings: at (40, 4) it is 2.5 % above the luminosity.
@@ -128,6 +143,7 @@ def test_a_collapse_settles_to_the_unruh_state():
     assert_smooth_across_horizon(found)
     assert_reach(found)
     assert_refuses_beyond_reach(found)
+    assert_scales(found)
     labels = [line.get_label() for line in sp.plot_stress(found).lines]
     assert {"event horizon", "apparent horizon"} < set(labels)
     (cut, *_) = sp.plot_settling(found, "power", v=70).lines
@@ -141,13 +157,13 @@ def test_a_pulse_that_disperses_and_its_errors(monkeypatch):
     assert_reach(found)
     assert np.isnan(found.horizon([0, 3])).all()
 
-    def finer(task):
-        fine, coarse = resolutions(task)
+    def only_finer(team, solve_at, both):
+        fine = both[0]
         mesh = fine.mesh._replace(roughness=5e-6, centre_step=0.027, step=0.04, vertex_step=0.08)
         fine = fine._replace(mesh=mesh, outer_multipoles=48, start=3 * fine.start, core=0.14)
-        return fine, coarse
+        return [solve_at(fine)] * 2  # its own errors are not needed
 
-    monkeypatch.setattr(driver, "resolutions", finer)
+    monkeypatch.setattr(Team, "interleave", only_finer)
     better = sp.vacuum_stress(incoming=0.5, coupling=1, v_max=1.5)
     v, R = np.linspace(-2, 1.5, 36)[:, None], np.array([0, 0.2, 0.5, 1, 2, 4, 8, 14, 20])
     for name in FIELDS:
@@ -215,20 +231,6 @@ def test_flat_space_has_no_stress():
     found = sp.vacuum_stress(incoming=0, v_max=-2)
     for name in FIELDS:
         assert not np.any(found.field(name, [[-50], [-4], [-2]], [0, 1, 20], length=3))
-
-
-def test_every_field_scales_by_its_dimension_and_a_function_equals_its_gaussian():
-    small = sp.vacuum_stress(incoming=1.25, coupling=1, v_max=0.5)
-    large = sp.vacuum_stress(
-        incoming=lambda v: 3.75 * np.exp(-(((v - 10) / 3) ** 2)), coupling=1, v_max=11.5
-    )
-    assert np.isclose(large.mass, 3 * small.mass, rtol=1e-6)
-    v, R = np.linspace(-2, 0.5, 11)[:, None], np.array([1.2, 2, 5])
-    for name, field in FIELDS.items():
-        values = small.field(name, v, R, length=2)
-        growth = 3.0 ** (field.dimension + (name == "Phi"))  # which also grows with the height
-        scaled = large.field(name, 10 + 3 * v, 3 * R, length=6) / growth
-        assert np.abs(scaled - values).max() < 1e-3 * np.abs(values).max(), name
 
 
 @pytest.mark.parametrize(
