@@ -21,13 +21,14 @@ demo: $(READY)
 test: $(READY)
 	$(MAKE) --jobs 2 --no-print-directory pytest lint sync docs notebooks
 
+# pip would byte-compile on one core, and the packages' own tests too. The other targets
+# leave it to Python, which compiles only what they import.
 setup: $(READY)
+	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests?|third_party|typeshed)/' .venv/lib
 
-# pip would byte-compile on one core, and the packages' own tests too.
 $(READY): settings.ini pyproject.toml setup.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
-	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests?|third_party|typeshed)/' .venv/lib
 	touch $@
 
 lint: $(READY)
