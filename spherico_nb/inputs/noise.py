@@ -39,10 +39,14 @@ def _fit(r: Array, Phi: Array, tolerance: float) -> Array | None:
     from scipy.special import erfc
 
     x, y = _mirrored(r, Phi)
+    # QR takes seconds over many rows. The normal equations do not, but uneven rows defeat them.
+    many_and_even = len(r) > 10_000 and np.ptp(np.diff(r)) < np.diff(r).min()
     cuts = np.linspace(0, len(r) - 1, 5).astype(int)  # rows
     while np.diff(cuts).min() >= FEWEST_ROWS:
         outwards = np.r_[r[cuts[1:]], [r[-1]] * DEGREE]
-        fitted = make_lsq_spline(x, y, np.r_[-outwards[::-1], 0, outwards], DEGREE)(r)
+        knots = np.r_[-outwards[::-1], 0, outwards]
+        spline = make_lsq_spline(x, y, knots, DEGREE, method="norm-eq" if many_and_even else "qr")
+        fitted = spline(r)
         misses, rows = np.maximum.reduceat(np.abs(fitted - Phi), cuts[:-1]), np.diff(cuts)
         if misses.max() <= tolerance:
             last = r[np.abs(fitted) > tolerance][-1]  # beyond it the fit only rings

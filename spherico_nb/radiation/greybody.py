@@ -24,7 +24,7 @@ def greybody(omega: Value, l: int) -> Array:
 
     def slopes(fraction: float, y: Array) -> Array:
         chi, chi_x = y.reshape(2, -1)
-        R = 2 + np.exp(near + min(fraction, 1) * (far - near))  # SciPy 1.13 probes past the end
+        R = 2 + np.exp(near + min(fraction, 1) * (far - near))  # SciPy may probe past the end
         return np.ravel(R * (far - near) * np.array([chi_x, 2j * w * chi_x + barrier(R, l) * chi]))
 
     start = np.r_[np.ones(len(w)), np.zeros(len(w))].astype(complex)
