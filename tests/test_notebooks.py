@@ -18,8 +18,7 @@ def command(*arguments):
     return main([str(word) for word in arguments])
 
 
-# These two run where more is asked of their results: below, and in test_stress.py.
-@pytest.mark.parametrize("name", sorted(set(shipped()) - {"collapse", "stress"}))
+@pytest.mark.parametrize("name", sorted(set(shipped()) - {"collapse"}))
 def test_each_experiment_asserts_its_result(name, tmp_path, capsys):
     run_experiment(name, "quick", tmp_path, capsys)
 
