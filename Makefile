@@ -2,10 +2,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum_backreaction \
 	correlators backreaction mode_convergence critical_collapse hawking ringdown slicings tongues stress
 
-.PHONY: demo test setup lint export sync notebooks pytest docs bench figures
+.PHONY: demo test setup lock lint export sync notebooks pytest docs bench figures
 
 # The tests start hundreds of processes, which must not each compile the package's source again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -26,10 +27,19 @@ test: $(READY)
 setup: $(READY)
 	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests?|third_party|typeshed)/' .venv/lib
 
-$(READY): settings.ini pyproject.toml setup.py
+# Without isolation, the package is built by the locked setuptools too.
+$(READY): requirements.lock settings.ini pyproject.toml setup.py
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	$(INSTALL) --requirement requirements.lock
+	$(INSTALL) --constraint requirements.lock --no-build-isolation --editable ".[dev]"
 	touch $@
+
+# The newest versions that settings.ini allows. Run it with the oldest Python that we support.
+lock:
+	$(PYTHON) -m venv --clear build/lock
+	build/lock/bin/python -m pip install --quiet --no-compile --editable ".[dev]"
+	build/lock/bin/python -m pip list --format freeze --exclude pip --exclude spherico_nb > build/lock/list
+	mv build/lock/list requirements.lock
 
 lint: $(READY)
 	$(BIN)/ruff check .
