@@ -4,7 +4,7 @@
 __all__ = ['PathName', 'NULLS', 'read_bytes', 'read_text', 'read_parameter_file']
 
 # %% ../../nbs/inputs/02_input_files.ipynb #62ddb61b
-import codecs
+import json
 import os
 from collections.abc import Iterator
 from itertools import islice, takewhile
@@ -30,20 +30,9 @@ def read_bytes(path: PathName, megabytes: int) -> bytes:
 
 
 def read_text(path: PathName, megabytes: int = 1) -> str:
-    """The text of a file, with Unix line ends."""
+    """The text of a file."""
     data = read_bytes(path, megabytes)
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    text = data.decode(encoding, errors="replace")
-    if "\0" in text:
-        raise ParameterError(f"{path} is not a text file. Save it as plain text or CSV.")
-    return "\n".join(text.rstrip("\x1a").replace("\N{NO-BREAK SPACE}", " ").splitlines())
+    return data.decode(json.detect_encoding(data), errors="replace")
 
 # %% ../../nbs/inputs/02_input_files.ipynb #07dc7984
 NULLS = ("null", "Null", "NULL", "~")

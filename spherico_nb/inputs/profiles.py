@@ -60,7 +60,7 @@ class _Line(NamedTuple):
 
 
 def _read_lines(path: PathName) -> list[_Line]:
-    texts = read_text(path, MOST_MEGABYTES).split("\n")
+    texts = read_text(path, MOST_MEGABYTES).splitlines() or [""]
     if len(texts) > MOST_LINES or max(map(len, texts)) > LONGEST_LINE:
         raise ParameterError(
             f"{path} is over the limit of {MOST_LINES} lines of {LONGEST_LINE} characters. "
