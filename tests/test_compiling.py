@@ -5,6 +5,9 @@ import os
 import resource
 import subprocess
 import sys
+import threading
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import numba
 import pytest
@@ -12,6 +15,7 @@ from helpers import SCHEMES, SMALL, assert_same_run, flags, spherico
 
 import spherico_nb as sp
 from spherico_nb.harness import progress
+from spherico_nb.numerics import machine
 from spherico_nb.numerics.jit import keep_compiled
 from spherico_nb.numerics.team import Team
 from spherico_nb.schemes.table import complete
@@ -35,6 +39,22 @@ def test_a_truncated_cache_file_is_made_again(pattern, size, tmp_path):
     assert cached_double(tmp_path)(4) == 8
     again = cached_double(tmp_path)
     assert again(5) == 10 and again.stats.cache_hits and not again.stats.cache_misses
+
+
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi"])
+@pytest.mark.parametrize("zeroed", [False, True])
+def test_a_damaged_cache_file_is_never_run(pattern, zeroed, tmp_path):
+    cached_double(tmp_path)(1)
+    whole = {path: path.read_bytes() for path in tmp_path.rglob("*.nb*")}
+    data = whole[path := next(tmp_path.rglob(pattern))]
+    for index in range(len(data) // 7, len(data) - 64, len(data) // 7):
+        for other, contents in whole.items():
+            other.write_bytes(contents)
+        damage = bytes(64) if zeroed else bytes([data[index] ^ 1])
+        path.write_bytes(damaged := data[:index] + damage + data[index + len(damage) :])
+        compiled = cached_double(tmp_path)
+        assert compiled(21) == 42
+        assert not compiled.stats.cache_hits or pattern == "*.nbi" or damaged == data
 
 
 def test_code_that_was_saved_for_other_types_is_not_used(tmp_path):
@@ -63,6 +83,23 @@ def test_the_thread_limit_holds_for_a_blas_that_loads_later():
     )
     wide = os.environ | {"OPENBLAS_NUM_THREADS": "2"}
     assert subprocess.check_output([sys.executable, "-c", program], env=wide).strip() == b"{1}"
+
+
+def test_each_worker_limits_a_blas_that_counts_by_thread(monkeypatch):
+    """As MKL does. The BLAS in NumPy's wheels has one limit for the whole process."""
+    limited = set()
+
+    def limit(limits):
+        limited.add(threading.current_thread())
+        return nullcontext()
+
+    def is_limited(_):
+        return threading.current_thread() in limited
+
+    monkeypatch.setattr(machine, "_blas_libraries", lambda: SimpleNamespace(limit=limit))
+    assert not any(Team(2).map(is_limited, range(4)))  # nothing would lift a limit set here
+    with (team := Team(3)).working():
+        assert all(team.map(is_limited, range(9)) + team.interleave(is_limited, range(2)))
 
 
 def test_a_full_cache_only_warns(tmp_path):

@@ -4,10 +4,16 @@
 __all__ = ['Array', 'Value', 'Function', 'OPTIONS', 'INLINED', 'unsigned', 'LAYERS', 'INTERPRETED', 'equation', 'source_hash',
            'keep_compiled', 'kernel']
 
+# %% ../../nbs/numerics/11_jit.ipynb #7cf332cb
+from .machine import check_room_for_libraries
+
+check_room_for_libraries()  # Numba is the first large one to load
+
 # %% ../../nbs/numerics/11_jit.ipynb #ff89b11e
 import gc
 import hashlib
 import os
+import pickle
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,7 +24,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, codegen, compiler, config
+from numba.core import caching, codegen, compiler, config, serialize
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
@@ -109,10 +115,14 @@ class _LabelledFiles:
         self.files, self.flush = files, files.flush
 
     def save(self, key: Any, code: Any) -> None:
-        self.files.save(key, ((numba.__version__, key), code))
+        entry = serialize.dumps(((numba.__version__, key), code))
+        self.files.save(key, (hashlib.sha256(entry).digest(), entry))
 
     def load(self, key: Any) -> Any:
-        label, code = self.files.load(key) or (None, None)
+        digest, entry = self.files.load(key) or (None, b"")
+        if digest != hashlib.sha256(entry).digest():
+            return None
+        label, code = pickle.loads(entry)
         return code if label == (numba.__version__, key) else None
 
 

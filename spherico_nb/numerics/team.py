@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .jit import Array
-from .machine import available_cores, single_threaded_blas
+from .machine import available_cores, fitting_threads, single_threaded_blas
 
 Result = TypeVar("Result")
 
@@ -120,8 +120,13 @@ class Team:
         if comm:
             self.neighbours = comm.allgather(os.uname().nodename).count(os.uname().nodename)
         fair_share = max(1, (os.cpu_count() or 1) // self.neighbours)
-        self.threads = threads or min(available_cores(), fair_share)
-        self._pool = ThreadPoolExecutor(self.threads)
+        self.threads = fitting_threads(threads, threads or min(available_cores(), fair_share))
+        self._limits_blas = False
+        self._pool = ThreadPoolExecutor(self.threads, initializer=self._start_worker)
+
+    def _start_worker(self) -> None:
+        if self._limits_blas:  # a limit that holds for the whole process needs `working` to lift it
+            single_threaded_blas()
 
     def map(self, work: Callable[[Any], Result], tasks: Iterable[Any]) -> list[Result]:
         """Run the tasks on this rank's threads, and return the results in order."""
@@ -138,7 +143,7 @@ class Team:
         """`map`, for a few long tasks that call `map` themselves. Each fills the others' pauses."""
         if self.threads == 1:
             return list(map(work, tasks))
-        leaders = ThreadPoolExecutor(len(tasks))
+        leaders = ThreadPoolExecutor(len(tasks), initializer=self._start_worker)
         try:
             return list(leaders.map(work, tasks))
         finally:  # after a failure the rest end at their next `map`, which `working` has closed
@@ -174,7 +179,8 @@ class Team:
         """Keep BLAS to our threads. End the whole job if this rank fails, unless the error is
         `common` to all ranks."""
         try:
-            with single_threaded_blas():
+            with single_threaded_blas(), self._pool:
+                self._limits_blas = True
                 yield
         except common:
             raise
@@ -185,5 +191,3 @@ class Team:
                 time.sleep(0.5)  # the launcher drops output that is still in its pipes
                 self.comm.Abort(1)
             raise
-        finally:
-            self._pool.shutdown()
