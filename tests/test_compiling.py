@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 import numba
 import pytest
+import tqdm
 from helpers import SCHEMES, SMALL, assert_same_run, flags, spherico
 
 import spherico_nb as sp
@@ -139,7 +140,8 @@ class Terminal(io.StringIO):
 def shown_by_a_bar(stream, wanted, monkeypatch):
     """Ten steps of one second each, of which the first and the fourth also compile for 100."""
     clock = [0.0]
-    monkeypatch.setattr(progress, "monotonic", lambda: clock[0])
+    for module in (progress, tqdm.std):
+        monkeypatch.setattr(module, "time", lambda: clock[0])
     monkeypatch.setattr(sys, "stderr", stream)
     with progress.progress_bar(wanted, 10, 0, "{n} of {total}") as bar:
         for step in range(10):
@@ -161,4 +163,5 @@ def test_the_bar_says_that_it_compiles_and_leaves_that_out_of_the_time_left(monk
 def test_a_log_gets_nothing_unasked_and_whole_lines_otherwise(monkeypatch):
     assert shown_by_a_bar(io.StringIO(), None, monkeypatch) == ""
     log = shown_by_a_bar(io.StringIO(), True, monkeypatch)
-    assert "\r" not in log and log.count("\n") == 5 and log.endswith("10 of 10: 03:30 gone\n")
+    assert "\r" not in log and log.count("\n") == 4
+    assert log.endswith("10 of 10: 03:30 gone, 00:00 left\n")

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
-from .files import rename_durably, write_hdf5, writer_lock
-from .folder import STAGED, check_vacant, clear_results
+from .files import write_hdf5
+from .folder import STAGED, finish_replacing, holding
 from .progress import ProgressBar, progress_bar
 from ..inputs.incoming import Samples
 from ..inputs.solvers import RUNNING, SOLVERS
@@ -31,7 +32,7 @@ TABLES = {
 
 def _write_parameters(file: h5py.File, parameters: Mapping[str, Any]) -> None:
     tables = [name for name in TABLES if isinstance(parameters.get(name), tuple)]
-    file.attrs["parameters"] = json.dumps({**parameters, **dict.fromkeys(tables)})
+    file.attrs["parameters"] = np.bytes_(json.dumps({**parameters, **dict.fromkeys(tables)}))
     for name in tables:
         file[name] = parameters[name]
         file[name].attrs["about"] = TABLES[name]
@@ -67,32 +68,14 @@ class Job:
         """
         if not (self.folder and self.writes):
             return
-        name = SOLVERS[self.solver].file
-        with write_hdf5(self.folder / (name + STAGED)) as file:
+        with write_hdf5(self.folder / (SOLVERS[self.solver].file + STAGED)) as file:
             file.attrs.update(kind=self.solver, units="hbar = c = 1, and masses are GM")
             _write_parameters(file, self.parameters)
             write(file)
             for entry, text in about.items():
                 if entry in file:
                     file[entry].attrs["about"] = text
-        clear_results(self.folder, but=name + STAGED)
-        rename_durably(self.folder / (name + STAGED), self.folder / name)
-
-
-@contextmanager
-def _holding(folder: Path, solver: str, overwrite: bool) -> Iterator[None]:
-    check_vacant(folder, overwrite)
-    is_new = not folder.exists()
-    folder.mkdir(parents=True, exist_ok=True)
-    with writer_lock(folder):
-        if not overwrite and any((folder / row.file).exists() for row in SOLVERS.values()):
-            raise FileExistsError(f"Another process wrote to {folder} as {solver} started.")
-        try:
-            yield
-        finally:
-            if is_new and [path.name for path in folder.glob("*")] == ["lock"]:
-                (folder / "lock").unlink()
-                folder.rmdir()
+        finish_replacing(self.folder)
 
 
 @contextmanager
@@ -103,7 +86,7 @@ def start_job(solver: str, request: Mapping[str, Any]) -> Iterator[Job]:
     parameters = {name: value for name, value in request.items() if name not in RUNNING}
     with ExitStack() as stack:
         if folder and speaks:
-            stack.enter_context(_holding(folder, solver, request["overwrite"]))
+            stack.enter_context(holding(folder, request["overwrite"]))
         bar = stack.enter_context(progress_bar(speaks and request["progress"], 100, 0, "{n:.0f} %"))
         yield Job(solver, parameters, folder, speaks, bar)
         bar.update(100 - bar.n)

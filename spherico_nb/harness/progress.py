@@ -7,10 +7,9 @@ __all__ = ['WATCHED', 'is_watched', 'ProgressBar', 'progress_bar']
 import os
 import shutil
 import sys
-from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from time import monotonic
+from contextlib import contextmanager
+from time import time
 from typing import Any
 
 from numba.core import event
@@ -30,65 +29,38 @@ def is_watched() -> bool:
     return bool(request.get("content", {}).get("allow_stdin", True))
 
 # %% ../../nbs/harness/03_progress.ipynb #289bfc85
-class ProgressBar(event.Listener):
-    """Shows `n` out of `total`, once `delay` seconds have passed or Numba starts to compile."""
+class _Log:
+    """Takes the frames of a bar, and prints each as a line."""
 
-    def __init__(self, total: float, n: float, counter: str, shown: bool, delay: float) -> None:
-        self.total, self.n, self.counter, self.shown = total, n, counter, shown
-        self._redraws, self._started = shown and is_watched(), monotonic()
-        self._next_draw = self._started + delay
-        self._pace: deque[tuple[float, float]] = deque(maxlen=40)  # working time and n
+    def write(self, frame: str) -> None:
+        if frame.strip():
+            print(frame.strip(), file=sys.stderr, flush=True)
+
+
+class ProgressBar(event.Listener):
+    """Counts the work that is done in `n`, and shows it on the tqdm `bar`, if there is one."""
+
+    def __init__(self, n: float, bar: Any) -> None:
+        self.n, self._bar = n, bar
         self._compiling: list[float] = []  # when each of the nested compilations began
-        self._compile_seconds = 0.0
-        self._bar: Any = None
-        self._last_words = ""
 
     def update(self, step: float) -> None:
         """Add work that has been done."""
         self.n += step
-        if not self.shown or self._compiling:
-            return
-        working = (now := monotonic()) - self._compile_seconds
-        if not self._pace or working - self._pace[-1][0] >= 0.5:
-            self._pace.append((working, self.n))
-        if now >= self._next_draw:
-            then, before = self._pace[0]
-            words = f"{tqdm.format_interval(now - self._started)} gone"
-            if self.n > before:
-                left = (self.total - self.n) * (working - then) / (self.n - before)
-                words += f", {tqdm.format_interval(left)} left"
-            self._draw(words)
-            self._next_draw = now + (0.5 if self._redraws else 60)
+        if self._bar is not None and not self._compiling:
+            self._bar.set_postfix_str("", refresh=False)
+            self._bar.update(min(self.n, self._bar.total) - self._bar.n)
 
     def on_start(self, event: Any) -> None:
-        self._compiling.append(monotonic())
-        if not self._last_words.startswith("compiling"):
-            self._draw("compiling, only this once")
+        self._compiling.append(time())
+        if not self._bar.postfix:
+            self._bar.delay = 0
+            self._bar.set_postfix_str("compiling, only this once")
 
     def on_end(self, event: Any) -> None:
         if len(self._compiling) == 1:
-            self._compile_seconds += monotonic() - self._compiling[0]
+            self._bar.last_print_t += time() - self._compiling[0]
         del self._compiling[-1:]
-
-    def _draw(self, words: str) -> None:
-        self._last_words = words
-        count = self.counter.format(n=self.n, total=self.total)
-        if not self._redraws:
-            print(f"{count}: {words}", file=sys.stderr, flush=True)
-            return
-        if self._bar is None:
-            columns, rows = shutil.get_terminal_size()  # tqdm hides if a terminal reports no size
-            self._bar = tqdm(total=1, bar_format="{desc}", ncols=columns - 1, nrows=rows)
-        self._bar.n = min(self.n / self.total, 1) if self.total else 1
-        self._bar.bar_format = f"{count} |{{bar:25}}| {words}"
-        self._bar.refresh()
-
-    def close(self) -> None:
-        """Leave the final state on show, if anything was shown."""
-        if self._last_words:
-            self._draw(f"{tqdm.format_interval(monotonic() - self._started)} gone")
-        if self._bar is not None:
-            self._bar.close()
 
 
 @contextmanager
@@ -99,10 +71,17 @@ def progress_bar(
 
     `counter` is a format for `n` and `total`.
     """
-    shown = sys.stderr is not None and (is_watched() if wanted is None else wanted)
-    bar = ProgressBar(total, initial, counter, shown, delay=2 if wanted is None else 0)
-    try:
-        with event.install_listener("numba:compile", bar) if shown else nullcontext():
-            yield bar
-    finally:
-        bar.close()
+    if sys.stderr is None or not (is_watched() if wanted is None else wanted):
+        yield ProgressBar(initial, None)
+        return
+    columns, rows = shutil.get_terminal_size()  # tqdm hides if a terminal reports no size
+    style: dict[str, Any] = {"mininterval": 0.5, "ncols": columns - 1, "nrows": rows}
+    if not (watched := is_watched()):
+        style = {"mininterval": 60, "maxinterval": 0, "file": _Log(), "position": 0}
+    counter += (" |{bar:20}|" if watched else ":") + " {elapsed} gone, {remaining} left{postfix}"
+    style |= {"bar_format": counter, "delay": 0 if wanted else 2, "miniters": 0, "smoothing": 0.1}
+    with (
+        tqdm(total=total, initial=initial, **style) as shown,
+        event.install_listener("numba:compile", bar := ProgressBar(initial, shown)),
+    ):
+        yield bar

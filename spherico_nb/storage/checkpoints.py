@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..harness.files import read_hdf5, rename_durably, write_hdf5
+from ..harness.folder import finish_replacing
 from ..numerics.jit import Array, Value
 
 # %% ../../nbs/storage/05_checkpoints.ipynb #078b2029
@@ -56,7 +57,8 @@ def write_checkpoint(folder: Path, state: Checkpoint, blocks: int, previous: Pat
 
 
 def find_checkpoint(folder: Path) -> Path | None:
-    """The newest checkpoint that is intact. Without one, a run starts again from t = 0."""
+    """The newest checkpoint that is intact, if the run has one. The caller holds the lock."""
+    finish_replacing(folder)  # or they might be those of the run before
     paths = _newest_first(folder)
     for path in paths:
         if _checksum(path) == path.stem.partition("-")[2]:
