@@ -4,8 +4,13 @@ import ast
 import inspect
 import json
 import re
+import shutil
+import subprocess
+import sys
 import tomllib
+from pathlib import Path
 
+import pytest
 import yaml
 from helpers import ROOT
 from matplotlib import pyplot
@@ -18,6 +23,7 @@ NOTEBOOKS = sorted(
     path for path in (ROOT / "nbs").rglob("*.ipynb") if "/." not in str(path.relative_to(ROOT))
 )
 PAGES = [ROOT / "README.md", *NOTEBOOKS, *ROOT.glob("nbs/guide/*.md")]
+PUBLIC = set(sp.__all__) - {"__version__"}
 
 
 def test_every_cell_s_directives_are_a_yaml_mapping():
@@ -34,6 +40,27 @@ def test_no_notebook_saves_a_live_widget():
         for cell in json.loads(path.read_text())["cells"]:
             kinds = [kind for output in cell.get("outputs", []) for kind in output.get("data", {})]
             assert not any("widget" in kind for kind in kinds), path
+
+
+def shown(path):
+    """The text that a notebook's saved outputs put on its page."""
+    outputs = (
+        out for cell in json.loads(path.read_text())["cells"] for out in cell.get("outputs", [])
+    )
+    forms = (out.get("data") or {"text/plain": out["text"]} for out in outputs)
+    return "".join("".join(form.get("text/markdown") or form["text/plain"]) for form in forms)
+
+
+def test_no_page_of_the_manual_is_behind_the_code(tmp_path):
+    """The site is built from saved outputs, and the manual's are generated from the package."""
+    pages = sorted(ROOT.glob("nbs/guide/*.ipynb"))
+    for path in pages:
+        shutil.copy(path, tmp_path)
+    command = [Path(sys.executable).with_name("nbdev-test"), "--save", "--n-workers", "0", tmp_path]
+    subprocess.run(command, cwd=ROOT, check=True)
+    stale = [path.name for path in pages if shown(path) != shown(tmp_path / path.name)]
+    assert not stale, "run `make pages`"
+    assert all(f"### {name}\n" in shown(tmp_path / "07_api.ipynb") for name in PUBLIC)
 
 
 def test_no_page_needs_pandoc():
@@ -79,11 +106,19 @@ def test_each_folder_imports_only_from_those_before_it():
                 assert order.index(found[1]) <= order.index(path.parent.name), path
 
 
-def test_each_public_function_is_documented_with_an_example_that_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {"sp": sp}
-    for function in filter(inspect.isfunction, map(vars(sp).get, sp.__all__)):
+FUNCTIONS = list(filter(inspect.isfunction, map(vars(sp).get, sp.__all__)))
+
+
+def test_each_public_function_is_documented():
+    for function in FUNCTIONS:
         parts = sections(function)
         assert parts["Args"] and parts["Returns"] and f"sp.{function.__name__}(" in parts["Example"]
-        exec(parts["Example"], names)
+
+
+@pytest.mark.validation
+def test_each_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"sp": sp}
+    for function in FUNCTIONS:
+        exec(sections(function)["Example"], names)
         pyplot.close("all")

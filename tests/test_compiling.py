@@ -120,6 +120,7 @@ def test_a_cache_that_cannot_be_made_is_left_out(tmp_path):
     assert compiled(4) == 8 and compiled.stats.cache_path is None
 
 
+@pytest.mark.validation
 @pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
 @pytest.mark.parametrize("scheme", [*SCHEMES, "puncture"])
 def test_without_the_compiler_a_run_is_the_same(scheme, tmp_path):

@@ -9,7 +9,7 @@ import signal
 import time
 
 import pytest
-from helpers import SCHEMES, SMALL, assert_same_run
+from helpers import SMALL, assert_same_run
 
 import spherico_nb as sp
 
@@ -55,6 +55,7 @@ def wait_for(process, condition):
         time.sleep(0.0002)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("seed", range(20))
 def test_sigkill_loses_nothing(seed, start, uninterrupted, tmp_path):
     case = seed % 3 if seed < 18 else 3
@@ -86,6 +87,7 @@ def test_sigkill_loses_nothing(seed, start, uninterrupted, tmp_path):
     assert_same_run(resumed, expected)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("how", ["SIGTERM", "SIGINT", "SIGUSR1", "stop file", "stop folder"])
 def test_a_polite_stop_leaves_a_checkpoint(how, start, tmp_path):
     long = SMALL | {"n_k": 3, "t_max": 200, "output_every": 1, "scheme": "high_order"}
@@ -135,7 +137,9 @@ def test_a_run_stays_readable_while_it_is_redone_and_extended(tmp_path):
     assert_same_run(early, sp.simulate(**SMALL))
 
 
-@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize(
+    "scheme", [pytest.param("sbp2", marks=pytest.mark.validation), "high_order"]
+)
 def test_a_full_disk_gives_a_clear_error(scheme, tmp_path):
     parameters = SMALL | {"n_k": 6, "scheme": scheme, "correlators": []}
     expected = sp.simulate(**parameters)

@@ -72,10 +72,53 @@ def test_an_executed_notebook_runs_again_with_its_parameters(tmp_path):
     assert json.loads((first / "summary.json").read_text())["results"] == [-2.5, "b", [3, 4]]
 
 
-def test_a_notebook_says_which_coupling_is_in_force(tmp_path, capsys):
-    assert main(["run", "collapse", "-p", "amplitude", "30", "--out", str(tmp_path)]) == 2
-    warning, refusal = capsys.readouterr().err.splitlines()
-    assert "runs at coupling = 1," in warning and refusal.endswith("the coupling, which is 1.")
+def test_a_kernel_that_cannot_start_is_reported_in_a_line(tmp_path, monkeypatch, capfd):
+    notebook = write_notebook(tmp_path / "mine.ipynb", "out = None")
+    (tmp_path / "zmq.py").write_text("raise ImportError('a broken install')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert main(["run", notebook, "--out", str(tmp_path / "out")]) == 1
+    (line,) = capfd.readouterr().err.splitlines()
+    assert "kernel did not start: ImportError: a broken install" in line
+
+
+@pytest.mark.validation
+def test_a_failed_run_keeps_the_report_of_the_result_that_stays(tmp_path):
+    body = """
+import json, pathlib
+folder = pathlib.Path(out)
+assert not (folder / "summary.json").exists()
+if replaces:
+    (folder / "hawking.h5").write_text(label)
+(folder / "figures").mkdir(exist_ok=True)
+(folder / "figures" / "a.png").write_text(label)
+assert label != "bad"
+(folder / "summary.json").write_text(json.dumps({"figures": ["a"], "label": label}))
+"""
+    notebook = write_notebook(tmp_path / "mine.ipynb", "label = ''\nreplaces = True", body)
+    command = ["run", notebook, "--out", str(out := tmp_path / "out"), "--overwrite", "-p", "label"]
+
+    def contents():
+        files = (path for path in out.rglob("*") if path.is_file())
+        return {str(path.relative_to(out)): path.read_text() for path in files}
+
+    assert main([*command, "good"]) == 0
+    first = contents()
+    assert main([*command, "bad", "-p", "replaces", "no"]) == 1
+    assert "AssertionError" in (second := contents()).pop("mine.failed.ipynb") and second == first
+    assert main([*command, "bad"]) == 1
+    assert contents().keys() == {"hawking.h5", "figures/a.png", "mine.ipynb"}
+
+
+def test_a_sweep_s_table_holds_no_formula(tmp_path, monkeypatch):
+    results = {"=name": "@SUM(A1)", "mass": -1.5, "sign": "-1.10", "note": " +a;=1", "none": None}
+    monkeypatch.setattr(sweeps, "_run_point", lambda *_: {"status": "finished"} | results)
+    notebook = write_notebook(tmp_path / "mine.ipynb", "label = ''\nx = 1.0")
+    grid = ["-g", "label", "=1+1,-A1,a-b", "-g", "x", "-2"]
+    assert main(["sweep", notebook, *grid, "--out", str(tmp_path / "out")]) == 0
+    with open(tmp_path / "out" / "table.csv", newline="") as file:
+        names, *rows = csv.reader(file, quoting=csv.QUOTE_NONNUMERIC)
+    assert names[3] == "'=name" and [row[0] for row in rows] == ["'=1+1", "'-A1", "a-b"]
+    assert rows[0][1:] == [-2, "finished", "'@SUM(A1)", -1.5, "-1.10", "' +a;=1", ""]
 
 
 @pytest.mark.parametrize("magic", ["%matplotlib inline", "%%time", "!echo hello"])
@@ -114,7 +157,7 @@ def test_quotes_in_a_file_keep_text(tmp_path):
         (lambda text: text[: len(text) // 2], "cut short"),
         (lambda text: "", "cut short"),
         (lambda text: "[1]", "not a notebook"),
-        (lambda text: text.replace('"cells"', '"worksheets"'), "lacks 'cells'"),
+        (lambda text: text.replace('"cells"', '"worksheets"'), "missing an expected key: cells"),
         (lambda text: text.replace("x = 1", "x = (1"), "line 1 of the parameters cell"),
         (lambda text: text.replace("python", "julia"), "only Python"),
         (lambda text: text, "would replace"),
@@ -129,6 +172,7 @@ def test_a_bad_notebook_is_refused_in_a_line(damage, cause, tmp_path, capsys):
     assert cause in line and os.listdir(tmp_path) == ["mine.ipynb"] and path.read_text() == text
 
 
+@pytest.mark.validation
 @pytest.mark.filterwarnings("ignore:tag = 1.10")
 def test_a_sweep_keeps_labels_apart_and_follows_its_table(tmp_path, monkeypatch):
     commands = []

@@ -16,9 +16,11 @@ import pytest
 from helpers import DATA, SMALL, assert_same_run
 
 import spherico_nb as sp
-from spherico_nb.harness.job import start_job
+from spherico_nb.harness.files import read_hdf5
+from spherico_nb.harness.folder import find_result
+from spherico_nb.harness.job import start_job, stored_parameters
 from spherico_nb.radiation.file import write_hawking
-from spherico_nb.storage.folder import new_folder
+from spherico_nb.storage.folder import new_folder, read_parameters, snapshot_paths
 from spherico_nb.stress.file import write_stress
 
 pytestmark = pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
@@ -29,6 +31,7 @@ STORED = {
     "vacuum_stress": DATA / "format_3" / "stress",
 }
 PAIRS = list(product(STORED, STORED))
+OLD, NEW = 1, 2
 NEW_COUPLING = 0.625  # tells the new result from the old
 
 
@@ -138,19 +141,47 @@ def signalled(work, number, delay):
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
 
+def write_small(solver, label, folder):
+    """As `write`, with a result so small that a thousand tries are cheap."""
+    if solver == "simulate":
+        with new_folder(folder, sp.Parameters(seed=label, overwrite=True)):
+            if label == OLD:
+                for name in ("snapshots", "checkpoints"):
+                    shutil.copytree(STORED[solver] / name, folder / name)
+            return
+    request = {"seed": label, "out": folder, "overwrite": True, "progress": False}
+    with start_job(solver, request) as job:
+        job.save(lambda file: file.update(x=np.full(999, label), y=label), {"x": "the label"})
+
+
+def small_result(folder):
+    """The solver and the label of what the folder holds, which must be whole."""
+    solver, path = find_result(folder)
+    if solver.name == "simulate":
+        label = read_parameters(path).seed
+        assert len(snapshot_paths(path)) == (2 if label == OLD else 0)
+        return solver.name, label
+    with read_hdf5(path) as file:
+        assert set(file["x"][()]) == {label := stored_parameters(file)["seed"]}
+    return solver.name, label
+
+
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("tries", [18, pytest.param(1008, marks=pytest.mark.validation)])
-def test_a_signal_at_any_moment_leaves_the_old_result_or_the_new(tries, results, tmp_path):
+def test_a_signal_at_any_moment_leaves_the_old_result_or_the_new(tries, tmp_path):
     rng, folder, seen = random.Random(0), tmp_path / "out", Counter()
     spans = dict.fromkeys(PAIRS, 0.02)
+    for solver in STORED:
+        write_small(solver, OLD, tmp_path / solver)
     for attempt in range(tries):
         old, new = pair = PAIRS[attempt % len(PAIRS)]
         number = (signal.SIGINT, signal.SIGKILL)[attempt % 2]
-        work = partial(write, new, results[new], fresh_copy(old, folder))
+        work = partial(write_small, new, NEW, shutil.copytree(tmp_path / old, folder))
         status = signalled(work, number, rng.uniform(0, spans[pair]))
         assert status == (0 if number == signal.SIGINT else -number)
-        seen[left := survivor(folder, results[old], results[new])] += 1
+        seen[left := {(old, OLD): "old", (new, NEW): "new"}[small_result(folder)]] += 1
         spans[pair] *= 1.1 if left == "old" else 0.85  # keeps the moments about the write
+        shutil.rmtree(folder)
     assert tries < 100 or min(seen["old"], seen["new"]) > tries / 10
 
 

@@ -19,6 +19,7 @@ import spherico_nb as sp
 pytestmark = pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
 
 
+@pytest.mark.validation
 @settings(derandomize=True, deadline=None, database=None, max_examples=20)
 @given(
     st.fixed_dictionaries(
@@ -49,6 +50,7 @@ def test_save_and_load_round_trip(drawn):
         assert_same_run(in_memory, loaded)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize(
     "changes",
     [
@@ -127,6 +129,7 @@ def test_a_damaged_snapshot_is_left_out(stored):
         assert len(sp.load(stored)) == 4
 
 
+@pytest.mark.validation
 def test_a_changed_byte_never_reads_as_a_result(tmp_path):
     whole = sp.simulate(**SMALL | {"t_max": 0, "cells": 40}, n_k=1, save_modes=True, out=tmp_path)
     names = ["r", "history", *whole[0].contents]

@@ -224,8 +224,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     except (ParameterError, OSError, ImportError, SimulationError, NotebookError) as error:
         print(f"spherico: {error}", file=sys.stderr)
-        refusals = ParameterError | FileExistsError | FileNotFoundError | LaunchError
-        return 2 if isinstance(error, refusals) else 1
+        refusals = ParameterError | FileExistsError | FileNotFoundError | PermissionError
+        return 2 if isinstance(error, refusals | LaunchError) else 1
+    except MemoryError as error:
+        cause = str(error) or "The machine, or a limit such as ulimit -v, allows no more."
+        print(f"spherico: out of memory. {cause}", file=sys.stderr)
+        return 1
     except _AskedToStop:
         if _speaks():
             print("spherico: stopped by SIGUSR1. `spherico resume` continues.", file=sys.stderr)

@@ -11,16 +11,16 @@ import re
 import signal
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..harness.folder import GROWING_NOTEBOOK, check_vacant, remove
+from ..harness.folder import GROWING_NOTEBOOK, check_vacant, remove, result_file
 from ..harness.progress import WATCHED, is_watched
 from ..inputs.parameters import DECLARED, parse_value
 from ..inputs.values import ParameterError, flag
-from .notebooks import Notebook, convert, open_notebook, warn_of_coupling
+from .notebooks import Notebook, convert, open_notebook
 from ..numerics.team import LAUNCHER_PREFIXES, launched_by_mpi, world
 from ..simulation.checks import check
 from ..simulation.signals import handling_signals
@@ -60,14 +60,21 @@ def _socket_folder() -> tempfile.TemporaryDirectory[str]:
     raise ParameterError("The kernel's sockets need a TMPDIR with a path of at most 70 bytes.")
 
 
+class NotebookError(RuntimeError):
+    """A cell of a notebook failed, or its kernel did."""
+
+
 @contextmanager
 def _own_kernel() -> Iterator[dict[str, Any]]:
+    from nbclient.exceptions import DeadKernelError
     from traitlets.config import Config
 
     with _socket_folder() as name:
         spec = Path(name, "kernels", "python3", "kernel.json")
         spec.parent.mkdir(parents=True)
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        (log := Path(name, "log")).touch()
+        command = ["/bin/sh", "-c", 'exec "$@" 2>"$0"', str(log)]
+        command += [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         command.append("--log-level=CRITICAL")  # or it may report its own shutdown as an error
         spec.write_text(
             json.dumps({"argv": command, "display_name": "Python 3", "language": "python"})
@@ -79,8 +86,13 @@ def _own_kernel() -> Iterator[dict[str, Any]]:
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
             WATCHED: str(int(is_watched())),
         }
-        with _environment(variables):
-            yield {"kernel_name": "python3", "language": "python", "config": config}
+        try:
+            with _environment(variables):
+                yield {"kernel_name": "python3", "language": "python", "config": config}
+        except RuntimeError as error:  # a cell's failure has another type
+            fate = "was killed" if isinstance(error, DeadKernelError) else "did not start"
+            last = [str(error), *log.read_text(errors="replace").strip().splitlines()][-1]
+            raise NotebookError(f"The kernel {fate}: {last.rstrip('.')}.") from None
 
 
 @contextmanager
@@ -96,17 +108,12 @@ def _signals_go_to_the_kernel() -> Iterator[None]:
         yield
 
 # %% ../../nbs/interface/03_papermill.ipynb #f2b263d4
-class NotebookError(RuntimeError):
-    """A cell of a notebook failed."""
-
-
 def _checked_parameters(
     notebook: Notebook, given: Mapping[str, Any], out: Path, overwrite: bool
 ) -> dict[str, Any]:
     parameters = notebook.injected | {
         key: convert(notebook, key, value) for key, value in given.items()
     }
-    warn_of_coupling(notebook, given)
     parameters["out"] = str(out)
     if notebook.simulates or (overwrite and "overwrite" in notebook.defaults):
         parameters["overwrite"] = overwrite
@@ -121,13 +128,22 @@ def _checked_parameters(
     }
 
 
-def _remove_report(out: Path) -> None:
-    """Take away an earlier run's summary and figures, lest they pass for this one's."""
+def _report_files(folder: Path) -> list[str]:
+    names = ["summary.json"]
     with suppress(OSError, ValueError, KeyError, TypeError):
-        for figure in json.loads((out / "summary.json").read_text())["figures"]:
-            for ending in ("png", "pdf"):
-                remove(out / "figures" / f"{Path(figure).name}.{ending}")
-    remove(out / "summary.json")
+        for figure in json.loads((folder / names[0]).read_text())["figures"]:
+            names += [f"figures/{Path(figure).name}.{ending}" for ending in ("png", "pdf")]
+    return [name for name in dict.fromkeys(names) if (folder / name).exists()]
+
+
+def _move(names: Iterable[str], source: Path, target: Path) -> None:
+    for name in names:
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        (source / name).replace(target / name)
+
+
+def _result_version(out: Path) -> object:
+    return (path := result_file(out)) and (path.name, path.stat().st_ino, path.stat().st_mtime_ns)
 
 
 def _excuse(executed: Path) -> bool:
@@ -145,6 +161,25 @@ def _excuse(executed: Path) -> bool:
     return True
 
 
+def _execute(notebook: Path, parameters: dict[str, Any], growing: Path) -> None:
+    import papermill
+
+    logging.getLogger("papermill").setLevel(logging.ERROR)  # it does not know of simulate's names
+    # Papermill takes a path for a format string.
+    source, target = (re.sub("[{}]", r"\g<0>\g<0>", str(path)) for path in (notebook, growing))
+    streams = {"stdout_file": sys.stdout, "stderr_file": sys.stderr}
+    try:
+        with _own_kernel() as kernel, _signals_go_to_the_kernel():
+            papermill.execute_notebook(
+                source, target, parameters, progress_bar=False, **streams, **kernel
+            )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "KeyboardInterrupt":
+            raise KeyboardInterrupt from None
+        if not _excuse(growing):
+            raise NotebookError(f"{error.ename}: {error.evalue.rstrip('.')}.") from None
+
+
 def run_notebook(name: str, given: Mapping[str, Any]) -> Path:
     """Execute a notebook into the folder given["out"], and return the executed copy."""
     refuse_mpi()
@@ -156,36 +191,25 @@ def run_notebook(name: str, given: Mapping[str, Any]) -> Path:
     if executed.resolve() == notebook.path.resolve():
         raise ParameterError(f"The executed copy would replace {name}. Choose another out.")
     check_vacant(out, overwrite)
-
-    import papermill
-    from nbclient.exceptions import DeadKernelError
-
-    logging.getLogger("papermill").setLevel(logging.ERROR)  # it does not know of simulate's names
     out.mkdir(parents=True, exist_ok=True)
-    _remove_report(out)
-    # Papermill takes a path for a format string.
-    source, target = (re.sub("[{}]", r"\g<0>\g<0>", str(path)) for path in (notebook.path, growing))
+    aside, failed = out / ".earlier_report", executed.with_suffix(".failed.ipynb")
+    report, before = _report_files(out), _result_version(out)
     try:
-        with _own_kernel() as kernel, _signals_go_to_the_kernel():
-            papermill.execute_notebook(
-                source,
-                target,
-                parameters,
-                progress_bar=False,
-                stdout_file=sys.stdout,
-                stderr_file=sys.stderr,
-                **kernel,
-            )
-    except papermill.PapermillExecutionError as error:
-        if error.ename == "KeyboardInterrupt":
-            raise KeyboardInterrupt from None
-        if not _excuse(growing):
-            raise NotebookError(
-                f"{error.ename}: {error.evalue}\nThe notebook so far is {executed}."
-            ) from None
-    except DeadKernelError:
-        raise NotebookError(f"The kernel was killed. The notebook so far is {executed}.") from None
-    finally:
+        _move(report, out, aside)
+        _execute(notebook.path, parameters, growing)
+    except BaseException as error:
+        if _result_version(out) == before:
+            executed = failed if executed.exists() else executed
+            _move(reversed([file for file in report if (aside / file).exists()]), aside, out)
+        if report:
+            remove(aside)
+        remove(failed)
         if growing.exists():
             growing.replace(executed)
+        if isinstance(error, NotebookError):
+            raise NotebookError(f"{error} The notebook so far is {executed}.") from None
+        raise
+    growing.replace(executed)
+    remove(aside)
+    remove(failed)
     return executed

@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from ..harness.files import STAMP, atomic_file
+from ..harness.files import STAMP, atomic_file, check_writable
 from ..harness.folder import remove
 from ..inputs.parameters import DECLARED, parse_value
 from ..inputs.values import one_of
@@ -116,6 +116,8 @@ class Report:
 
     def __init__(self, out: str | None) -> None:
         self.folder, self.started = Path(out).expanduser() if out else None, time.perf_counter()
+        if self.folder:
+            check_writable(self.folder)
         self.results: dict[str, Any] = {}
         self.unlisted: list[str] = []
         self.tables: dict[str, dict[str, Any]] = {}
@@ -141,6 +143,8 @@ class Report:
         clock = (
             time.process_time if parameters.get("n_k") else time.thread_time
         )  # classical runs go side by side
+        if timing and timing.exists():
+            timing.unlink()  # it marks a whole run, and the next may be cut short
         start = clock()
         try:
             run = simulate(**parameters, out=folder, overwrite=True)
@@ -149,8 +153,12 @@ class Report:
         self.core_seconds[name] = clock() - start
         if folder and timing and run.status != "stopped":
             remove(folder / "checkpoints")
-            timing.write_text(str(self.core_seconds[name]))
+            self._keep_seconds(name, timing)
         return run
+
+    def _keep_seconds(self, name: str, path: Path) -> None:
+        with atomic_file(path) as file:
+            file.write(str(self.core_seconds[name]).encode())
 
     def simulate_all(self, runs: Mapping[str, dict[str, Any]]) -> dict[str, Run]:
         """Several classical runs by name, one on each core."""
@@ -169,7 +177,7 @@ class Report:
             self.core_seconds[name] = float(timing.read_text())
         elif folder:
             folder.mkdir(parents=True, exist_ok=True)
-            timing.write_text(str(self.core_seconds[name]))
+            self._keep_seconds(name, timing)
 
     def figure(self, figure: Any, name: str, caption: str = "") -> None:
         """Show a figure, and save it as figures/NAME.png and .pdf. The caption says what to see."""

@@ -7,11 +7,13 @@ __all__ = ['sweep']
 import csv
 import hashlib
 import json
+import math
 import os
 import subprocess
 import sys
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from io import StringIO
 from itertools import product
 from pathlib import Path
@@ -28,7 +30,6 @@ from spherico_nb.interface.notebooks import (
     convert,
     open_notebook,
     shipped,
-    warn_of_coupling,
 )
 from ..numerics.machine import available_cores
 
@@ -55,6 +56,23 @@ def _is_done(marker: Path, inputs: dict[str, str]) -> bool:
         )
     check_format(marker, stored := json.loads(text))
     return bool(stored["inputs"] == inputs)
+
+# %% ../../nbs/interface/04_sweeps.ipynb #7d03b62d
+def _inert(cell: Any) -> Any:
+    if not (isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))):
+        return cell
+    with suppress(ValueError):
+        if math.isfinite(float(cell)):
+            return cell
+    return f"'{cell}"
+
+
+def _write_table(path: Path, rows: list[dict[str, Any]]) -> None:
+    names, table = list(dict.fromkeys(name for row in rows for name in row)), StringIO()
+    lines = [names, *(map(row.get, names) for row in rows)]
+    csv.writer(table, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_inert, line) for line in lines)
+    with atomic_file(path) as file:
+        file.write(table.getvalue().encode())
 
 # %% ../../nbs/interface/04_sweeps.ipynb #4ad2ab39
 def _execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> str:
@@ -139,7 +157,6 @@ def sweep(
         raise ParameterError(
             "Each swept parameter needs at least one value, and cannot be fixed as well."
         )
-    warn_of_coupling(notebook, axes | common)  # the points say it only in their logs
     points = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
     jobs = min(jobs or available_cores(), len(points))
     _claim(out, {"notebook": notebook.path.name, "fixed": common})
@@ -151,10 +168,5 @@ def sweep(
 
     with writer_lock(out), ThreadPoolExecutor(jobs) as pool:
         rows = list(pool.map(row, points))
-        table = StringIO()
-        writer = csv.DictWriter(table, list(dict.fromkeys(key for entry in rows for key in entry)))
-        writer.writeheader()
-        writer.writerows(rows)
-        with atomic_file(out / "table.csv") as file:
-            file.write(table.getvalue().encode())
+        _write_table(out / "table.csv", rows)
     return rows
