@@ -8,6 +8,7 @@ import json
 import logging
 import os
 import re
+import resource
 import signal
 import sys
 import tempfile
@@ -86,6 +87,8 @@ def _own_kernel() -> Iterator[dict[str, Any]]:
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
             WATCHED: str(int(is_watched())),
         }
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            variables["MALLOC_ARENA_MAX"] = "1"  # or each of the kernel's threads reserves 64 MB
         try:
             with _environment(variables):
                 yield {"kernel_name": "python3", "language": "python", "config": config}
@@ -177,7 +180,8 @@ def _execute(notebook: Path, parameters: dict[str, Any], growing: Path) -> None:
         if error.ename == "KeyboardInterrupt":
             raise KeyboardInterrupt from None
         if not _excuse(growing):
-            raise NotebookError(f"{error.ename}: {error.evalue.rstrip('.')}.") from None
+            cause = " ".join(f"{error.ename}: {error.evalue}".split()).rstrip(".:")
+            raise NotebookError(f"{cause}.") from None
 
 
 def run_notebook(name: str, given: Mapping[str, Any]) -> Path:
