@@ -193,6 +193,7 @@ website:
               - nbs/cones/25_atlas.ipynb
           - section: The stress solver
             contents:
+              - nbs/stress/09_grain.ipynb
               - nbs/stress/10_pieces.ipynb
               - nbs/stress/11_source.ipynb
               - nbs/stress/12_sylvester.ipynb
@@ -204,6 +205,7 @@ website:
               - nbs/stress/18_assembly.ipynb
               - nbs/stress/19_solving.ipynb
               - nbs/stress/20_errors.ipynb
+              - nbs/stress/08_observers.ipynb
               - nbs/stress/21_request.ipynb
               - nbs/stress/22_results.ipynb
               - nbs/stress/23_file.ipynb

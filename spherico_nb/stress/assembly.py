@@ -101,9 +101,9 @@ def quantum_fields(atlas: Atlas, cores: Array, v: Array, R: Array) -> tuple[Arra
 
 
 def classical_fields(atlas: Atlas, cores: Array, v: Array, R: Array) -> tuple[Array, Array]:
-    """The mass and Phi in the same form, from an atlas of R and those two."""
+    """The mass, Phi and delta in the same form, from an atlas of R and those."""
     found = read_atlas(atlas, v, R)
     inside, ring = _in_core(atlas, cores, found.u, v)
-    (_, m, Phi), (r, m_around, Phi_around) = found.values, ring.values
+    (m, Phi), (r, m_around, Phi_around) = found.values[1:3], ring.values[:3]
     m[inside], Phi[inside] = R[inside] ** 3 * ring.scalar(m_around / r**3), ring.scalar(Phi_around)
-    return np.array([[m, m], [Phi, Phi]]), found.elements
+    return found.values[1:, None].repeat(2, axis=1), found.elements

@@ -29,6 +29,7 @@ class Field(NamedTuple):
 FIELDS = {
     "mass": Field("classical", 0, 1, 0),
     "Phi": Field("classical", 1, -1, 1),
+    "delta": Field("classical", 2, 0, 0),
     "phi2": Field("quantum", 0, -2, 2),
     "T_vv": Field("quantum", 1, -4, 2),
     "T_vR": Field("quantum", 2, -4, 2),
@@ -63,11 +64,9 @@ def _peak_at_radius(sizes: Array, R: Array) -> Array:
 
 
 def _allowed(kind: str, sizes: Array, v: Array, R: Array, task: Task) -> Array:
-    own = np.fmax(OF_ITSELF * sizes[0], OF_PEAK * _peak_at_radius(sizes[0], R))
+    own = np.fmax(OF_ITSELF * sizes, [OF_PEAK * _peak_at_radius(size, R) for size in sizes])
     if kind == "classical":
-        return np.array(
-            [own, np.fmax(OF_ITSELF * sizes[1], OF_PEAK * _peak_at_radius(sizes[1], R))]
-        )
+        return np.asarray(own)
     tensor = np.fmax.reduce(sizes[1:5])
     floor = OF_PEAK * _peak_at_radius(tensor, R)
     if mass := task.fate.mass:
@@ -75,11 +74,11 @@ def _allowed(kind: str, sizes: Array, v: Array, R: Array, task: Task) -> Array:
         floor = np.where(v > 2 * task.pulse.reach, np.minimum(floor, flux), floor)
     floor = np.fmax(floor, OF_TENSOR * tensor)
     floors = [*[floor] * 4, floor * 4 * math.pi * (R / (1 + R)) ** 2]
-    return np.array([own, *np.fmax(OF_ITSELF * sizes[1:], floors)])
+    return np.array([own[0], *np.fmax(OF_ITSELF * sizes[1:], floors)])
 
 # %% ../../nbs/stress/20_errors.ipynb #2245ccef
 SAMPLES = np.array([-0.995, -0.45, 0.3, 0.995])  # an element errs most at its ends, -1 and 1
-INNERMOST = 0.99  # masses: the least trapped R at which the stress is given
+INNERMOST = 0.99  # the least R at which the stress is given, over the lesser of m and M
 ROUNDING = 1e-7  # of a field's size: the two solutions share the first cone's distance
 MARGIN = 2  # with 1.5, a third and finer solution lies outside at up to 2 % of the points
 
@@ -90,8 +89,8 @@ def compare(kind: str, fine: Solution, coarse: Solution, task: Task) -> Layer:
     v = atlas.edges[:, :1] + np.diff(atlas.edges) * (SAMPLES + 1) / 2
     R = np.polynomial.chebyshev.chebval(SAMPLES, atlas.series[:, 0].T).clip(0)
     if kind == "quantum":  # where the cones are cut off they are noisy, and nobody may ask
-        trapped = np.polynomial.chebyshev.chebval(SAMPLES, atlas.series[:, 2].T) > 1
-        R[trapped] = R[trapped].clip(INNERMOST * atlas.mass)
+        m = R * np.polynomial.chebyshev.chebval(SAMPLES, atlas.series[:, 2].T) / 2
+        R = R.clip(INNERMOST * np.minimum(m, atlas.mass))
     ours, theirs = (
         READERS[kind](getattr(s, kind), s.cores, v.ravel(), R.ravel())[0].reshape(-1, 2, *v.shape)
         for s in (fine, coarse)
@@ -110,8 +109,8 @@ def read_layer(
     """A field at some points in the pulse's own units, its error, and whether to trust it."""
     values, elements = READERS[field.kind](layer.atlas, cores, v, R)
     (value, other), errors, e_folds = values[field.row], layer.errors[field.row], math.log(length)
-    nearest = np.array([errors[0], layer.allowed[field.row]])[:, elements[:, :4]]
-    trusted = np.less_equal(*np.fmax.reduce(nearest, axis=-1))
+    allowed = np.fmax.reduce(layer.allowed[field.row][elements[:, :4]], axis=-1)
     error, growth = np.fmax.reduce(errors[:, elements], axis=-1)
-    error = (error + abs(e_folds) * growth) / (1 + R) ** field.falloff
-    return value + e_folds * (value - other), error, trusted
+    error, allowed = np.array([error + abs(e_folds) * growth, allowed]) / (1 + R) ** field.falloff
+    change = e_folds * (value - other)
+    return value + change, error, error <= allowed + np.abs(change)

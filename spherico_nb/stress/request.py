@@ -8,13 +8,16 @@ __all__ = ['REACH', 'SETTLING', 'RINGING', 'WAVES', 'FINE', 'COARSE', 'LONGEST',
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..cones.fate import DISPERSES, Fate, foresee
 from ..cones.mesh import Mesh, in_own_units
 from ..inputs.incoming import Incoming
 from ..inputs.values import ParameterError
 from ..numerics.machine import free_memory
 from ..numerics.packs import LANES
-from .solving import Resolution, Task
+from .grain import grain_of
+from .solving import Resolution, Task, seconds_for
 
 REACH = 20  # in R, times the larger of the initial mass and the width
 SETTLING = 80  # masses, after which the power is steady to 1 % out to R = 10 M
@@ -63,9 +66,11 @@ def resolutions(task: Task) -> tuple[Resolution, Resolution]:
     """The one that gives the values, and the one that gives their errors."""
     near = 3 * max(task.fate.mass, 1)
     start = -(400 * task.R_max + 30 * max(task.v_max, 0) + 100 * task.pulse.reach)
+    thinness = task.grain[1].min(initial=1) ** (-1 / 3)
 
     def one(mesh: Mesh, share: float, start: float, core: float) -> Resolution:
-        outer, inner = _multipoles(task.R_max, share), _multipoles(near, share)
+        outer, inner = (_multipoles(thinness * R, share) for R in (task.R_max, near))
+        mesh = mesh._replace(grain=task.grain)
         return Resolution(_for_ringing(mesh, outer, task.fate.mass), outer, inner, start, core)
 
     return one(FINE, 1, start, 0.16), one(COARSE, 0.8, start / 3, 0.2)
@@ -83,14 +88,16 @@ def needs_of(task: Task) -> Needs:
     """From counts of the elements and steps in runs of many sizes."""
     mass, reach, fine = task.fate.mass, task.pulse.reach, resolutions(task)[0]
     e_folds = max(task.v_max - task.fate.event_horizon[0, 0], 0) / (4 * mass) if mass else 0
-    nodes = 12 * (9 + 1.5 * reach + 2 * math.log1p(mass))
+    detail = float(np.trapezoid((1 / task.grain[1] - 1).clip(0), task.grain[0]))  # in grains
+    nodes = 12 * (9 + 1.5 * reach + 2 * math.log1p(mass) + 0.7 * detail)
     finer = max(1 / fine.mesh.ring_size - 1 / fine.mesh.size, 0)
     nodes += 6 * finer * min(4 * e_folds, RINGING)
-    deepest, outer, inner = nodes + 22 * e_folds, 130 + 15 * reach, 24 * e_folds
+    deepest, outer, inner = nodes + 22 * e_folds, 130 + 15 * reach + 15 * detail, 24 * e_folds
+    outer += 130 if not mass and task.v_max > 0 else 0  # the pulse goes out through the centre
     entries = outer * fine.outer_multipoles * nodes**2 / 2
     entries += inner * fine.inner_multipoles * (nodes**2 + nodes * deepest + deepest**2) / 6
     memory = 3e8 + 4 * deepest**2 * (fine.outer_multipoles + 20) + 800 * (outer + inner) * deepest
-    return Needs(1.5 * entries, 1.2e-7 * entries + 0.03 * (outer + inner), memory)
+    return Needs(1.5 * entries, seconds_for(entries, outer + inner), memory)
 
 
 LONGEST = 3600  # seconds
@@ -146,8 +153,8 @@ def plan_task(pulse: Incoming, v_max: float | None, threads: int) -> Task:
     least = Task(own, DISPERSES, 0.0, R_max)
     if not _is_affordable(least, threads, memory):
         raise _too_dear(least, pulse, threads, memory)
-    fate = foresee(own)
-    task = Task(own, fate, _settled(own, fate, R_max) if end is None else end, R_max)
+    grain, fate = grain_of(pulse), foresee(own)
+    task = Task(own, fate, _settled(own, fate, R_max) if end is None else end, R_max, grain)
     if not _is_affordable(task, threads, memory):
         raise _too_dear(task, pulse, threads, memory)
-    return task
+    return task._replace(seconds=needs_of(task).seconds)

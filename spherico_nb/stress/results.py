@@ -5,7 +5,9 @@ __all__ = ['CHUNK', 'Units', 'StressRecord', 'VacuumStress']
 
 # %% ../../nbs/stress/22_results.ipynb #6dab5264
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,10 +15,17 @@ import numpy as np
 
 from ..cones.atlas import read_atlas
 from ..inputs.parameters import parse_value
-from ..inputs.values import ParameterError, ResolutionWarning, flag, nearest, positive
+from spherico_nb.inputs.values import (
+    ParameterError,
+    ResolutionWarning,
+    flag,
+    nearest,
+    one_of,
+    positive,
+)
 from ..numerics.jit import Array, Value
-from .assembly import classical_fields
 from .errors import FIELDS, INNERMOST, Layer, read_layer
+from .observers import COMPONENTS, MEASURED, OBSERVERS, shares
 
 CHUNK = 50_000  # points that are read at once, which bounds the memory
 
@@ -40,12 +49,26 @@ class StressRecord(NamedTuple):
     classical: Layer
     quantum: Layer
 
+    @property
+    def is_format_3(self) -> bool:
+        """Such a record lacks delta, and its trapped cones end at the final mass of the hole."""
+        return len(self.classical.errors) == 2
+
 
 def _numbers(name: str, value: Any) -> Array:
-    numbers = np.asarray(value)
+    try:
+        numbers = np.asarray(value)
+    except ValueError:
+        raise ParameterError(f"{name} is ragged: its rows must all have one length.") from None
     if numbers.dtype.kind not in "iuf":
         raise ParameterError(f"{name} must be a real number, or an array of them.")
-    return numbers.astype(float)
+    return np.where(np.ma.getmaskarray(value), np.nan, numbers.astype(float))
+
+
+def _in_chunks(read: Callable[[Array, Array], Array], v: Array, R: Array, asked: Value) -> Array:
+    """The rows that `read` returns for the points that are `asked`."""
+    cuts = range(CHUNK, np.count_nonzero(asked), CHUNK)
+    return np.hstack(list(map(read, np.split(v[asked], cuts), np.split(R[asked], cuts))))
 
 
 def _answer(values: Array, gaps: list[tuple[Value, str]]) -> Any:
@@ -94,29 +117,102 @@ class VacuumStress:
 
     def _event_horizon(self, v: Array) -> Array:
         """Its radius, or nan where there is none."""
+        from scipy.interpolate import CubicSpline
+
         (center, width, _), (times, radii) = self._record.units, self._record.event_horizon
         if not self.mass:
             return np.full(v.shape, np.nan)
-        return np.asarray(width * np.interp((v - center) / width, times, radii, left=np.nan))
+        radius = CubicSpline(times, radii, extrapolate=False)
+        return np.asarray(width * radius(np.minimum((v - center) / width, times[-1])))
 
     def _too_late(self, v: Array) -> tuple[Value, str]:
         later = v > self.v_max + 1e-9 * self._record.units.width
         return later, f"the run ends at v = {self.v_max:.6g}, so run again with a larger v_max"
 
-    def _read(self, name: str, v: Array, R: Array, length: float) -> tuple[Array, Value, Value]:
-        """The values and errors at some points; whether each is trusted; and whether it is too deep."""
+    def _read(self, name: str, v: Array, R: Array, length: float) -> Array:
+        """At some points, the values, their errors, and whether each is trusted."""
         record, field, (center, width, height) = self._record, FIELDS[name], self._record.units
         v, R, layer = (v - center) / width, R / width, getattr(record, field.kind)
         *found, trusted = read_layer(layer, record.cores, field, v, R, length / width)
-        deep = (field.kind == "quantum") & (INNERMOST * self.mass / width > R)
-        m = classical_fields(record.classical.atlas, record.cores, v[deep], R[deep])[0][0, 0]
-        deep[deep] = 2 * m > R[deep]
         unit = width**field.dimension * (height if name == "Phi" else 1)
         flat = v <= record.first
-        return np.where(flat, 0, found) * unit, trusted | flat, deep & ~flat
+        return np.array([*np.where(flat, 0, found) * unit, trusted | flat])
+
+    def _measure(self, name: str, observer: str, v: Array, R: Array, length: float) -> Array:
+        """The same for what an observer measures. It is nan where he cannot be."""
+        center, width, _ = self._record.units
+        E = read_atlas(self._record.quantum.atlas, (v - center) / width, R / width).values[1]
+        E[v <= center + width * self._record.first] = 1
+        m, m_error, _ = self._read("mass", v, R, length)
+        values, errors, trusted = np.stack([self._read(n, v, R, length) for n in COMPONENTS], 1)
+        # Near the horizon the static observer magnifies the error of the mass too.
+        ours, heavier = (
+            shares(name, observer, E, 2 * mass / R.clip(1e-6 * width))
+            for mass in (m, m + m_error * (2 * m > R / 2))
+        )
+        error = np.abs(ours * errors).sum(axis=0) + np.abs(((heavier - ours) * values).sum(axis=0))
+        return np.array([(ours * values).sum(axis=0) + 0 * error, error, trusted.all(axis=0)])
+
+    def _cannot_hover(self, v: Array, R: Array, lost: Value) -> tuple[Value, str]:
+        """Those of the `lost` points at which no observer is static."""
+        m, error, _ = _in_chunks(partial(self._read, "mass", length=1), v, R, lost)
+        trapped = np.zeros(v.shape, bool)
+        trapped[lost] = 2 * (m + error) >= R[lost]
+        return trapped, "no one is static on or inside the horizon, so ask for observer='infalling'"
+
+    def _reader(
+        self, name: str, observer: str | None, length: float
+    ) -> Callable[[Array, Array], Array]:
+        """`_read` or `_measure` for this field, if there is such a field."""
+        names = [*FIELDS, *MEASURED]
+        if not (isinstance(name, str) and name in names):
+            hint = nearest(str(name), names)
+            raise ParameterError(f"There is no field {name!r}. They are {', '.join(names)}.{hint}")
+        if name == "delta" and self._record.is_format_3:
+            raise ParameterError(
+                "A file of format 3 holds no delta. Run vacuum_stress again for it."
+            )
+        if (observer is None) == (name in MEASURED):
+            raise ParameterError(
+                "density and flux need observer='static' or 'infalling', and no other field takes one."
+            )
+        if observer is None:
+            return partial(self._read, name, length=length)
+        return partial(self._measure, name, observer, length=length)
+
+    def _in_the_hole(self, name: str, v: Array, R: Array, lost: Value) -> list[tuple[Value, str]]:
+        """The gaps behind the event horizon. The atlas has no value at the `lost` points."""
+        inside, m = self._event_horizon(v) > R, np.zeros(v.shape)
+        shallow = (name in FIELDS and FIELDS[name].kind == "classical") | (
+            INNERMOST * self.mass <= R
+        )
+        doubtful = inside & (lost | ~shallow) & (R >= 0) & ~self._too_late(v)[0]
+        m[doubtful] = _in_chunks(partial(self._read, "mass", length=1), v, R, doubtful)[0]
+        deep = doubtful & (np.isnan(m) | (INNERMOST * m > R))
+        return [
+            (
+                deep,
+                f"it is too deep in the hole, near the singularity, so ask for R >= {self.mass:.6g}",
+            ),
+            (
+                doubtful & lost,
+                "light from there turns back to the singularity at so small a radius that it is not "
+                "followed, so ask at a larger R",
+            ),
+            (
+                doubtful & (2 * m > R) & self._record.is_format_3,
+                f"a file of format 3 has no trapped point below R = {self.mass:.6g}, so run again",
+            ),
+        ]
 
     def field(
-        self, name: str, v: Any, R: Any, length: float = 1.0, uncertainty: bool = False
+        self,
+        name: str,
+        v: Any,
+        R: Any,
+        length: float = 1.0,
+        uncertainty: bool = False,
+        observer: str | None = None,
     ) -> Any:
         """A field at the points (v, R), which broadcast.
 
@@ -124,19 +220,21 @@ class VacuumStress:
         with one `ResolutionWarning`.
 
         Args:
-            name: "phi2", "T_vv", "T_vR", "T_RR", "pressure" or "power"; or the classical "mass" or "Phi".
+            name: "phi2", "T_vv", "T_vR", "T_RR", "pressure" or "power"; an observer's "density" or
+                outward "flux" of energy; or the classical "mass", "delta" or "Phi".
             v: the advanced time.
             R: the areal radius.
             length: that of Hadamard's subtraction. It matters only where there is matter.
             uncertainty: whether to return the error too.
+            observer: for "density" and "flux". A "static" one stays at one R, outside the horizon.
+                An "infalling" one has the speed of a fall from rest far away.
 
         Returns:
             The value, or (value, error).
         """
-        if not (isinstance(name, str) and name in FIELDS):
-            hint = nearest(str(name), FIELDS)
-            raise ParameterError(f"There is no field {name!r}. They are {', '.join(FIELDS)}.{hint}")
-        length = parse_value("length", length, positive)
+        if observer is not None:
+            observer = parse_value("observer", observer, one_of(*OBSERVERS))
+        read = self._reader(name, observer, parse_value("length", length, positive))
         uncertainty = parse_value("uncertainty", uncertainty, flag)
         v, R = _numbers("v", v), _numbers("R", R)
         try:
@@ -153,22 +251,34 @@ class VacuumStress:
                 f"R must be at most {self.R_max:.6g}; hawking gives the radiation beyond",
             ),
         ]
-        asked = np.flatnonzero(~np.logical_or.reduce([where for where, _ in gaps]))
-        found, (trusted, deep) = np.zeros((2, v.size)), np.zeros((2, v.size), bool)
-        for part in np.split(asked, range(CHUNK, len(asked), CHUNK)):
-            found[:, part], trusted[part], deep[part] = self._read(
-                name, v.flat[part], R.flat[part], length
-            )
+        asked, found = ~np.logical_or.reduce([where for where, _ in gaps]), np.zeros((3, *v.shape))
+        found[:, asked] = _in_chunks(read, v, R, asked)
         lost = np.isnan(found[0])
-        deep |= lost & (self._event_horizon(v) > R).ravel()
-        late_gaps = [
-            (deep, f"it is too deep in the hole, so ask for R >= {self.mass:.6g}"),
+        if observer == "static":
+            gaps.append(self._cannot_hover(v, R, lost))
+        gaps += [
+            *self._in_the_hole(name, v, R, lost),
             (lost, "no light cone was followed there, so ask nearer to the pulse"),
-            (~trusted, "the error is as large as the field, so ask at a smaller R or a later v"),
+            (
+                found[2] == 0,
+                "the error is as large as the field, so ask at a smaller R or a later v",
+            ),
         ]
-        gaps += [(where.reshape(v.shape), reason) for where, reason in late_gaps]
-        value, error = _answer(found.reshape(2, *v.shape), gaps)
+        value, error = _answer(found[:2], gaps)
         return (value, error) if uncertainty else value
+
+    def event_horizon(self, v: Any) -> Any:
+        """The radius of the event horizon, from within which no light escapes.
+
+        Args:
+            v: the advanced time, or an array of them.
+
+        Returns:
+            The radius. It is nan before the horizon leaves the centre, and if the pulse disperses.
+        """
+        v = _numbers("v", v)
+        gaps = [(~np.isfinite(v), "v must be finite"), self._too_late(v)]
+        return _answer(self._event_horizon(v)[None], gaps)[0]
 
     def horizon(self, v: Any) -> Any:
         """The radius of the apparent horizon, where R = 2m.
@@ -177,21 +287,20 @@ class VacuumStress:
             v: the advanced time, or an array of them.
 
         Returns:
-            The radius. It is nan before there is a horizon, or while that is below a tenth of M.
+            The radius. It is nan before there is a horizon, and while that is below a tenth of the
+            mass that has arrived.
         """
         v, atlas = _numbers("v", v), self._record.classical.atlas
         center, width, _ = self._record.units
-        own = (v.reshape(-1, 1) - center) / width
+        own = (v - center) / width
 
-        def is_trapped(R: Array) -> Value:
-            return 2 * read_atlas(atlas, own, R).values[1] > R
+        def gap(R: Array) -> Value:
+            """R - 2m. Along an ingoing ray it changes sign once, and is nan near the singularity."""
+            return R - 2 * read_atlas(atlas, own, R).values[1]
 
-        radii = np.geomspace(2.05, 0.05, 40) * atlas.mass
-        trapped = is_trapped(radii) & (self.mass > 0)
-        inner = radii[trapped.argmax(axis=1), None]
-        outer = inner * 1.1
-        for _ in range(40):
-            inside = is_trapped(middle := (inner + outer) / 2)
-            inner, outer = np.where(inside, middle, inner), np.where(inside, outer, middle)
-        R = np.where(trapped.any(axis=1), inner[:, 0] * width, np.nan).reshape(1, *v.shape)
+        inner, outer = (np.full(v.shape, masses * atlas.mass) for masses in (0.002, 2.05))
+        for _ in range(45):
+            outside = gap(middle := (inner + outer) / 2) > 0
+            inner, outer = np.where(outside, inner, middle), np.where(outside, middle, outer)
+        R = np.where((gap(inner) <= 0) & (self.mass > 0), inner * width, np.nan)[None]
         return _answer(R, [(~np.isfinite(v), "v must be finite"), self._too_late(v)])[0]
