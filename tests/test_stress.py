@@ -253,7 +253,7 @@ def test_a_hole_does_not_know_of_a_pulse_that_has_not_arrived():
     found = sp.vacuum_stress(incoming=both, coupling=1, v_max=3.5)
     R = found.horizon(3)
     assert 0.7 * found.mass > R and abs(found.field("phi2", 3, R) - 3.452e-4) < 1e-7
-    assert_conserved(found, np.linspace(1, 3, 9)[:, None], R * np.array([0.7, 1, 1.3]), h=0.02)
+    assert_conserved(found, np.linspace(0.25, 3, 12)[:, None], R * np.array([0.7, 1, 1.3]))
     with pytest.raises(sp.ParameterError, match="too deep"):
         found.field("phi2", 3, 0.45 * R)
 

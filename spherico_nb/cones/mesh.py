@@ -91,7 +91,8 @@ def _longest(cone: Cone, g: OnCone, mesh: Mesh) -> Array:
     longest[1:-2] = np.minimum(longest[1:-2], GRADING * widths[2:-1])
     longest = np.where(g.V.max(axis=1) < 0.05, 4 * before(widths), longest)  # nearly flat space
     longest = np.minimum(longest, mesh.plunge / (-g.R_v / g.R).max(axis=1).clip(1e-300))
-    longest = np.minimum(longest, 2 * mesh.centre_size * mesh.grain_at(v).min(axis=1))
+    grains = mesh.centre_size * np.where(before(widths) < 1, 1, 2)  # fewer near the centre
+    longest = np.minimum(longest, grains * mesh.grain_at(v).min(axis=1))
     longest[0] = mesh.tip * g.speed
     return np.asarray(longest)
 

@@ -103,14 +103,23 @@ def compare(kind: str, fine: Solution, coarse: Solution, task: Task) -> Layer:
     return Layer(atlas, MARGIN * (errors + ROUNDING * sizes), MARGIN * allowed)
 
 
+def _error_and_limit(layer: Layer, field: Field, elements: Value, e_folds: float) -> Array:
+    """The error of the points that are read from these elements, and the most that it may be."""
+    error, growth = np.fmax.reduce(layer.errors[field.row][:, elements], axis=-1)
+    allowed = np.fmax.reduce(layer.allowed[field.row][elements[:, :4]], axis=-1)
+    return np.array([error + abs(e_folds) * growth, allowed])
+
+
 def read_layer(
     layer: Layer, cores: Array, field: Field, v: Array, R: Array, length: float
 ) -> tuple[Array, Array, Value]:
     """A field at some points in the pulse's own units, its error, and whether to trust it."""
     values, elements = READERS[field.kind](layer.atlas, cores, v, R)
-    (value, other), errors, e_folds = values[field.row], layer.errors[field.row], math.log(length)
-    allowed = np.fmax.reduce(layer.allowed[field.row][elements[:, :4]], axis=-1)
-    error, growth = np.fmax.reduce(errors[:, elements], axis=-1)
-    error, allowed = np.array([error + abs(e_folds) * growth, allowed]) / (1 + R) ** field.falloff
+    (value, other), e_folds = values[field.row], math.log(length)
     change = e_folds * (value - other)
-    return value + change, error, error <= allowed + np.abs(change)
+    error, allowed = _error_and_limit(layer, field, elements, e_folds) / (1 + R) ** field.falloff
+    trusted = error <= allowed + np.abs(change)
+    if field == FIELDS["power"]:  # it vanishes at the centre, where it is as good as its two parts
+        parts = [_error_and_limit(layer, FIELDS[n], elements, e_folds) for n in ("T_vv", "T_vR")]
+        trusted |= (R < 0.1) & np.less_equal(*parts[0]) & np.less_equal(*parts[1])
+    return value + change, error, trusted
