@@ -266,7 +266,8 @@ def assert_resolved(found, v, R, share):
     """Every point has a value, whose error is a small share of the peak at its radius."""
     for name in QUANTUM:
         value, error = found.field(name, v, R, uncertainty=True)
-        assert (error.max(axis=0) < share * np.abs(value).max(axis=0)).all(), name
+        resolved = error.max(axis=0) < share * np.abs(value).max(axis=0)
+        assert (resolved | (name == "power") & (R == 0) & ~value.any(axis=0)).all(), name
 
 
 @pytest.mark.validation
@@ -280,7 +281,7 @@ def test_the_pulse_that_is_offered_for_a_rough_one_works():
     )
     masses = [found.initial_mass, incoming_pulse(height, width, 1).mass]
     assert np.allclose(masses, 0.0507937, rtol=1e-3)  # that of the rough pulse
-    assert_resolved(found, np.linspace(-3, 0.5, 71)[:, None], np.array([0, 0.3, 1.1, 3]), 0.1)
+    assert_resolved(found, np.linspace(-3, 0.5, 71)[:, None], np.array([0, 0.3, 1.1, 3]), 0.05)
     assert_conserved(found, np.linspace(-2, 0.4, 13)[:, None], np.array([0.3, 1.1]), h=0.01)
 
 
@@ -291,7 +292,7 @@ def test_the_sharp_edge_of_a_smooth_compact_pulse_is_resolved(monkeypatch):
         incoming=lambda v: 0.5 * np.exp(-1 / np.maximum(1 - v * v, 1e-9)), coupling=1, v_max=-0.6
     )
     v = np.linspace(-0.98, -0.62, 73)[:, None]
-    assert_resolved(found, v, np.array([0, 0.05, 0.2, 0.5]), 0.1)
+    assert_resolved(found, v, np.array([0, 0.05, 0.2, 0.5]), 0.05)
     assert_conserved(found, v, np.array([0.05, 0.2]), h=0.001)
 
 
