@@ -178,6 +178,7 @@ website:
               - nbs/radiation/20_request.ipynb
               - nbs/radiation/21_questions.ipynb
               - nbs/radiation/22_times.ipynb
+              - nbs/radiation/27_power.ipynb
               - nbs/radiation/23_late.ipynb
               - nbs/radiation/24_results.ipynb
               - nbs/radiation/25_file.ipynb

@@ -6,11 +6,13 @@ That solver is a double-null code which was written separately for this project.
 import json
 import math
 from dataclasses import replace
+from unittest.mock import Mock
 
 import h5py
 import numpy as np
 import pytest
-from helpers import DATA, HOLE, SMALL
+from helpers import DATA, HOLE, ROOT, SMALL
+from scipy.special import erfc
 
 import spherico_nb as sp
 from spherico_nb.cones import spacetime
@@ -18,7 +20,7 @@ from spherico_nb.interface.cli import main
 from spherico_nb.plots.radiation import burst_times
 from spherico_nb.radiation import quanta
 from spherico_nb.radiation.greybody import greybody, packet_spectrum, planck, steady_power
-from spherico_nb.radiation.measuring import Effort
+from spherico_nb.radiation.measuring import Effort, Estimate
 from spherico_nb.radiation.request import parse_request, requested_start
 
 REFERENCE = json.loads((DATA / "late_times.json").read_text())
@@ -81,6 +83,23 @@ def assert_thermal(found, l, duration):
     assert ab[1] ** 2 > 100 * n[1] * found.occupation(omega[1] / M, l, duration * M, partner=True)
 
 
+def sharp_reference(found, u, smoothing, last):
+    """The unsmoothed power from one short detector, fine lattices and another way to end the sum."""
+    l = np.arange(last + 1)
+    terms = quanta.sharp_power(found.spacetime, np.array(u), l, smoothing, Effort(fineness=2))
+    return erfc(4.6 * (l / len(l) - 0.55)) / 2 @ terms.value[:, 0]
+
+
+def assert_whole_power(found, u, smoothing, last, share):
+    """In the burst the error covers the miss, and is under a `share` of the peak. Late, it is steady."""
+    power, error = found.power(u, uncertainty=True)
+    expected = sharp_reference(found, u, smoothing, last)
+    assert (np.abs(power - expected) < error).all() and error.max() < share * abs(expected).max()
+    if found.mass:
+        late, error = found.power(found.spacetime.steady + 80 * found.mass, uncertainty=True)
+        assert abs(late - found.luminosity()) < error < 0.01 * late
+
+
 @pytest.fixture(scope="module")
 def paper(tmp_path_factory):
     fresh = sp.hawking(**HOLE, out=tmp_path_factory.mktemp("paper"))
@@ -89,20 +108,53 @@ def paper(tmp_path_factory):
     return found
 
 
+@pytest.mark.validation
 def test_the_papers_pulse_radiates_as_hawking_said(paper):
-    found = paper
-    assert_transient(found, PAPER)
-    assert_thermal(found, l=0, duration=30)
-    with h5py.File(found.folder / "hawking.h5") as file:
-        assert file.attrs["mass"] == found.mass and file["waveform"].attrs["about"]
-        assert np.array_equal(file["bondi_mass"], found.bondi_mass)
+    assert_transient(paper, PAPER)
+    assert_thermal(paper, l=0, duration=30)
+    assert_whole_power(paper, [-1, 1, 2, 6, 7], smoothing=0.25, last=20, share=0.2)
 
-    M = found.mass
-    longer = found.occupation(0.2 / M, duration=70 * M)  # more than the run holds
+
+@pytest.mark.validation
+def test_what_the_run_is_too_short_for_is_followed_further(paper):
+    M = paper.mass
+    assert paper.u[-1] < 1e3 * M
+    omega = np.array([0.02, 0.2])  # the first is too low for the usual duration
+    expected = [packet_means(0.02, 0, 120)[0], packet_means(0.2, 0, 60)[0]]
+    assert np.allclose(paper.occupation(omega / M), expected, rtol=1e-4, atol=0)
+    longer = paper.occupation(0.2 / M, duration=70 * M)
     assert np.isclose(longer, packet_means(0.2, 0, 70)[0], rtol=1e-5, atol=0)
+    assert np.isclose(paper.power(1e3 * M), paper.luminosity(), rtol=2e-3, atol=0)
+    wide = paper.power(800 * M, 0, smoothing=50 * M)
+    assert np.isclose(M**2 * wide, steady_power(0, 50), rtol=1e-3, atol=0)
+
+
+def test_the_papers_hole_is_saved_and_is_as_hot_and_bright_as_hawking_said(paper):
+    with h5py.File(paper.folder / "hawking.h5") as file:
+        assert file.attrs["mass"] == paper.mass and file["waveform"].attrs["about"]
+        assert np.array_equal(file["bondi_mass"], paper.bondi_mass)
+    M = paper.mass
+    assert abs(M - PAPER["final_mass"]) < 2e-7
+    assert abs(8 * np.pi * M * paper.temperature() - 1) < 1e-6
+    late, error = paper.power(100 * M, uncertainty=True)
+    assert abs(late - paper.luminosity()) < error < 0.01 * late
+    assert np.isclose(paper.power(100 * M, 1), paper.luminosity(1), rtol=2e-3, atol=0)
+
+
+def test_the_luminosity_is_whole_if_only_l_0_was_measured(paper):
+    monopole = paper.late._replace(luminosity=Estimate(*(x[:1] for x in paper.late.luminosity)))
+    found = replace(paper, parameters={"l_max": 0}, late=monopole)
+    assert np.allclose(
+        found.luminosity(None, True), paper.luminosity(None, True), rtol=1e-6, atol=0
+    )
+
+
+def test_a_question_with_no_answer_is_refused(paper):
+    found, M = paper, paper.mass
     for ask, cause in [
-        (lambda: found.power(1e3 * M), "past the end"),
-        (lambda: found.power(800 * M, smoothing=50 * M), "past the end"),
+        (lambda: found.power(1e6 * M), "past the end of the longest run"),
+        (lambda: found.power(800 * M, smoothing=700 * M), "past the end.*u_max"),
+        (lambda: found.power(0, 2, smoothing=0.011 * M), "lost in a noise"),
         (lambda: found.occupation(0.2 / M, duration=1e4 * M), "past the end"),
         (lambda: found.occupation(1 / M, duration=8 * M), "below the noise"),
         (lambda: found.pairing(50 / M), "below the noise"),
@@ -115,28 +167,66 @@ def test_the_papers_pulse_radiates_as_hawking_said(paper):
             ask()
 
 
+@pytest.mark.parametrize("bad", [[[1, 2], [3]], [np.ones((2, 2)), 1], [1j], {1, 2}, [], 10**400])
+def test_what_is_no_array_of_numbers_is_refused_in_one_line(paper, bad):
+    for ask in [
+        lambda: paper.power(bad),
+        lambda: paper.occupation(bad),
+        lambda: paper.pairing(bad),
+        lambda: paper.correlation(bad, 80),
+        lambda: paper.correlation(80, bad),
+    ]:
+        with pytest.raises(sp.ParameterError, match="is refused") as caught:
+            ask()
+        assert "\n" not in str(caught.value)
+
+
+def test_the_power_in_the_burst_holds_every_multipole(paper):
+    assert np.isclose(paper.power(3.5, smoothing=2 * paper.mass), -3.04e-3, rtol=2e-3, atol=0)
+    assert paper.power(20, "all", 1) == paper.power(20, None, 1)
+
+
+@pytest.mark.validation
 def test_a_sum_over_multipoles_owns_what_it_leaves_out(paper):
     M = paper.mass
     u = M * np.array([-3, 5, 9.3, 12, 60])
     terms = quanta.power(paper.spacetime, u, range(19), 2 * M, Effort(fineness=2)).value
     limit = terms.sum(axis=0) - terms[-1] / 2
-    whole, error = paper.power(u, "all", uncertainty=True)
+    whole, error = paper.power(u, smoothing=2 * M, uncertainty=True)
     assert np.abs(whole - limit).max() < 2e-3 * limit.max() and error.max() < 0.02 * limit.max()
-    part, error = paper.power(u, uncertainty=True)
-    assert np.allclose(part, terms[:3].sum(axis=0), rtol=1e-3, atol=0)
-    assert (np.abs(part - limit) < error).all() and error[-1] < 3e-3 * part[-1]
+    assert (np.abs(whole - limit) < error).all()
+    parts = [paper.power(u, l, 2 * M) for l in range(3)]
+    assert np.allclose(sum(parts), terms[:3].sum(axis=0), rtol=1e-3, atol=0)
     many = np.union1d(u[1:4], M * np.linspace(4, 13, 40))  # these are interpolated
-    values, errors = (x[np.isin(many, u)] for x in paper.power(many, uncertainty=True))
+    values, errors = (x[np.isin(many, u)] for x in paper.power(many, None, 2 * M, True))
     assert (np.abs(values - limit[1:4]) < errors).all()
-    with pytest.warns(sp.ResolutionWarning, match="not converged.*l='all'"):
-        paper.power(12 * M)
-    assert np.isclose(paper.power(u[-1]), part[-1], rtol=1e-4, atol=0)  # with no warning
+    late, error = paper.power(u[-1], None, 2 * M, True)
+    assert abs(late - limit[-1]) < error < 3e-3 * late
+
+
+@pytest.mark.validation
+def test_the_error_beside_a_spike_owns_the_smoothing_that_is_left(paper):
+    M, u = paper.mass, np.array([3.5, 3.7])
+    power, error = paper.power(u, uncertainty=True)
+    smoothed = np.array([paper.power(u, None, s * M, True)[0] for s in (2, 1, 0.5)])
+    assert (smoothed[1:, 1] / smoothed[:-1, 1] > 2).all()  # the spike has no limit
+    assert (np.abs(power - smoothed[-1]) < error).all()
+    with pytest.warns(sp.ResolutionWarning, match="nan at 1 of the 2.*Raise the smoothing"):
+        assert np.isnan(paper.power([-6, 3.7], smoothing=M / 2)).tolist() == [False, True]
+
+
+@pytest.mark.validation
+def test_many_times_have_the_power_that_each_has_alone(paper):
+    u = np.linspace(4.5, 20, 200)  # through the spike's echo, to the steady power
+    many, errors = (x[::40] for x in paper.power(u, uncertainty=True))
+    few, error = paper.power(u[::40], uncertainty=True)
+    assert (np.abs(many - few) < errors + error).all() and errors[-1] < 0.03 * many[-1]
 
 
 def test_an_array_is_answered_wherever_it_can_be(paper):
     M, end = paper.mass, paper.u[-1]
-    with pytest.warns(sp.ResolutionWarning, match="nan at 1 of the 2.*u_max") as caught:
-        last, beyond = paper.power([end, 2 * end], 0, smoothing=2)
+    with pytest.warns(sp.ResolutionWarning, match="nan at 1 of the 2.*longest run") as caught:
+        last, beyond = paper.power([end, 1e3 * end], 0, smoothing=2)
     assert np.isclose(M**2 * last, steady_power(0, 2 / M), rtol=1e-4, atol=0) and np.isnan(beyond)
 
     omega = np.array([[0, 1e-3, 0.2], [0.4, 1.2, 10]])
@@ -154,13 +244,21 @@ def test_an_array_is_answered_wherever_it_can_be(paper):
         assert np.isnan(paper.pairing([50, 60])).all() and np.isnan(paper.power([1e5])).all()
 
 
+@pytest.mark.validation
+def test_a_small_hole_has_its_whole_power():
+    found = sp.hawking(amplitude=0.17)
+    assert_whole_power(found, [2.8, 3.5, 4.2, 5], smoothing=0.08, last=12, share=0.1)
+    assert_whole_power(found, [-1, -0.7, -0.5], smoothing=0.18, last=20, share=0.15)
+
+
 def test_the_plot_of_the_power_holds_the_whole_burst():
     found = sp.Hawking({"l_max": 1}, collapse(amplitude=0.17, tolerance=1e-6), 0.0, None)
     M, (first, last) = found.mass, burst_times(found)
-    before, after = M**2 * found.power([first, last], 1) / steady_power(1, 2)
+    before, after = M**2 * found.power([first, last], 1) / steady_power(1)
     assert abs(before) < 0.01 and abs(after - 1) < 0.01 and first < -2
 
 
+@pytest.mark.validation
 def test_a_pulse_from_infinity_makes_a_thermal_hole(tmp_path):
     pulse = ["-p", "incoming", "1.25", "-p", "coupling", "1", "-p", "l_max", "1"]
     assert main(["hawking", *pulse, "--out", str(tmp_path)]) == 0
@@ -172,6 +270,7 @@ def test_a_pulse_from_infinity_makes_a_thermal_hole(tmp_path):
     assert np.isclose(np.trapezoid(flux, found.u), found.initial_mass - M, rtol=1e-3)
     late = found.power(M * np.array([65, 80, 95, 110]), 1, M)  # as the shortcut takes over
     assert np.allclose(M**2 * late, steady_power(1, smoothing=1), rtol=2e-3, atol=0)
+    assert_whole_power(found, [-8, 2, 8, 12, 25], smoothing=1.5, last=14, share=0.1)
     pairing = found.pairing(0.25 / M, 1, 40 * M)
     assert np.isclose(pairing, packet_means(0.25, 1, 40)[1], rtol=0.02, atol=0)
     assert all(found.correlation(195 * M, 200 * M, l) < 0 for l in (0, 1))
@@ -182,6 +281,7 @@ def test_a_pulse_from_infinity_makes_a_thermal_hole(tmp_path):
     assert abs(found.spacetime.time_at(-math.log(1e6)) - expected) < 1e-2
 
 
+@pytest.mark.validation
 def test_a_function_from_infinity_may_come_at_any_time_and_disperse():
     gaussian = sp.Hawking({"l_max": 1}, collapse(incoming=0.5, coupling=1), 0.0, None)
     moved = sp.hawking(incoming=lambda v: 0.5 * bump(v + 40), coupling=1, u_max=-20)
@@ -189,7 +289,7 @@ def test_a_function_from_infinity_may_come_at_any_time_and_disperse():
     u = np.array([-2, 0, 1, 3])
     waves = np.interp(u - 40, moved.u, moved.waveform), np.interp(u, gaussian.u, gaussian.waveform)
     assert np.allclose(*waves, rtol=0, atol=1e-4)
-    assert np.allclose(moved.power(u - 40, 1), gaussian.power(u, 1), rtol=0, atol=1e-7)
+    assert np.allclose(moved.power(u - 40, 1, 0.6), gaussian.power(u, 1, 0.6), rtol=0, atol=1e-7)
 
 
 def test_the_vacuum_of_the_far_past_stays_empty_in_flat_space():
@@ -207,15 +307,26 @@ def test_a_stored_result_answers_as_it_did(version):
     assert np.isclose(found.waveform.min(), expected["lowest_waveform"], rtol=1e-12)
     assert abs(requested_start(found.parameters).mass - found.initial_mass) < 1e-6
     for row in expected["answers"]:
-        value = getattr(found, row["method"])(*row["arguments"])
+        named = {"smoothing": 2 * found.mass} if row["method"] == "power" else {}
+        value = getattr(found, row["method"])(*row["arguments"], **named)
         assert np.allclose(value, row["value"], rtol=1e-6, atol=0)
 
 
+@pytest.mark.validation
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_stored_result_of_few_rays_has_its_whole_power(version):
+    found = sp.load(DATA / f"format_{version}" / "hawking")
+    late = found.power(100 * found.mass)
+    assert np.isclose(late, found.luminosity(), rtol=0.01, atol=0)
+
+
+@pytest.mark.validation
 def test_a_horizon_born_at_the_centre_radiates_alike():
     found = sp.hawking(**SHELL["parameters"])
     assert found.spacetime.horizon > 0
     assert_transient(found, SHELL)
     assert_thermal(found, l=1, duration=40)
+    assert_whole_power(found, [-6.3, -5.5, 0, 12], smoothing=0.5, last=20, share=0.2)
     M = found.mass
     # Here the waves are partly on the lattice at the centre, and partly take the shortcut.
     late = found.power(M * np.array([85, 95, 105, 115]), 1, M)
@@ -224,6 +335,7 @@ def test_a_horizon_born_at_the_centre_radiates_alike():
     assert all(found.correlation(195 * M, 200 * M, l) < 0 for l in (0, 1))
 
 
+@pytest.mark.validation
 def test_a_last_ray_may_start_at_the_very_centre():
     hole = collapse(until=60, tolerance=1e-8, amplitude=1.06589244108, coupling=1)
     assert abs(hole.horizon) < 1e-8
@@ -238,13 +350,15 @@ def test_a_last_ray_may_start_at_the_very_centre():
         ).all()
 
 
+@pytest.mark.validation
 def test_a_pulse_that_disperses_makes_a_burst_and_no_more():
     found = sp.hawking(**DISPERSING["parameters"])
     assert found.mass == found.luminosity() == 0
     assert_transient(found, DISPERSING)
     u = np.linspace(-4, 30, 400).reshape(2, -1)  # so many that they are interpolated
-    burst = found.power(u, 0)
-    assert np.allclose(burst[:, ::40], found.power(u[:, ::40], 0), atol=1e-7, rtol=0)
+    burst = found.power(u, 0, 0.6)
+    assert np.allclose(burst[:, ::40], found.power(u[:, ::40], 0, 0.6), atol=1e-7, rtol=0)
+    assert_whole_power(found, [-1, 0.2, 2, 2.5], smoothing=0.1, last=20, share=0.1)
     assert np.abs(burst[1]).max() < 1e-4 * burst.max()
     for ask in (found.temperature, lambda: found.occupation(1), lambda: sp.plot_spectrum(found)):
         with pytest.raises(sp.ParameterError, match="disperses"):
@@ -253,9 +367,11 @@ def test_a_pulse_that_disperses_makes_a_burst_and_no_more():
 
 def test_flat_space_radiates_nothing():
     found = sp.hawking(amplitude=0)
-    power, noise = found.power([-3, 0, 0.5, 2, 10], uncertainty=True)
+    power, noise = found.power([-3, 0, 0.5, 2, 10], smoothing=0.6, uncertainty=True)
     assert (np.abs(power) < noise).all() and noise.max() < 1e-6
-    assert isinstance(found.power(1), float) and not found.waveform.any()
+    power, noise = found.power(1, uncertainty=True)
+    assert abs(power) < noise < 1e-5
+    assert isinstance(power, float) and not found.waveform.any()
     for arguments, cause in [
         ((np.nan,), "finite"),
         (("soon",), "a number"),
@@ -269,6 +385,7 @@ def test_flat_space_radiates_nothing():
             found.power(*arguments)
 
 
+@pytest.mark.validation
 def test_depths_beyond_the_range_of_a_double_lose_nothing():
     hole = collapse(until=3100 * PAPER["final_mass"], tolerance=1e-6, **HOLE)
     assert np.exp(-hole.depth_at(hole.end - 20)) == 0
@@ -289,6 +406,7 @@ def test_an_isotropic_pulse_is_its_table_in_areal_radius():
     assert mass > 0 and abs(collapse(profile=(R, psi / R)).mass - mass) < 1e-6
 
 
+@pytest.mark.validation
 def test_a_function_is_read_wherever_it_lives():
     def profile(r):
         return 0.5 * bump(r) + 0.02 * bump((r - 50) / 2)
@@ -306,6 +424,7 @@ def test_a_function_is_read_wherever_it_lives():
     )
 
 
+@pytest.mark.validation
 def test_a_finer_table_of_few_digits_is_no_worse():
     exact, misses = collapse(amplitude=0.25, tolerance=1e-6), []
     for rows in (1001, 50_001):
@@ -319,6 +438,7 @@ def test_a_finer_table_of_few_digits_is_no_worse():
     assert max(misses) < 3e-7
 
 
+@pytest.mark.validation
 def test_the_error_of_the_mass_owns_a_table_s_rounding():
     r = np.linspace(0, 8, 401)
     found = sp.hawking(profile=(r, np.round(0.5 * bump(r), 4)), l_max=0)
@@ -360,6 +480,19 @@ def test_bad_input_is_refused_and_leaves_nothing(given, cause, tmp_path):
     assert not (tmp_path / "run").exists()
 
 
+@pytest.mark.parametrize(
+    "given", [{"amplitude": 0.2}, {"incoming": 1}, {"width": 2}, {"coupling": 1}, HOLE]
+)
+def test_the_run_notebook_asks_for_the_spacetime_that_the_solver_would(given, monkeypatch):
+    cells = json.loads((ROOT / "nbs/runs/hawking.ipynb").read_text())["cells"]
+    defaults, run = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"][:2]
+    monkeypatch.setattr(sp, "hawking", solver := Mock())
+    monkeypatch.setattr("spherico_nb.interface.reports.Report", Mock())
+    exec(defaults, names := {})
+    exec(run, names | given)
+    assert parse_request(solver.call_args.kwargs) == parse_request(given)
+
+
 def test_a_folder_holds_a_run_or_a_result_and_never_both(tmp_path):
     flat = {"profile": lambda r: np.exp(-r * r), "coupling": 0, "r_max": 6, "out": tmp_path}
     sp.simulate(**SMALL, out=tmp_path)
@@ -372,7 +505,7 @@ def test_a_folder_holds_a_run_or_a_result_and_never_both(tmp_path):
     found = sp.hawking(**flat, overwrite=True)
     assert {path.name for path in tmp_path.iterdir()} == {"hawking.h5", "lock"}
     again = sp.load(tmp_path)
-    assert again.parameters == found.parameters and again.power(1, 0) == found.power(1, 0)
+    assert again.parameters == found.parameters and again.power(1, 0, 1) == found.power(1, 0, 1)
     with pytest.raises(FileExistsError):
         sp.simulate(**SMALL, out=tmp_path)
 

@@ -69,6 +69,23 @@ class RayRecord:
         """The length that sets the pace at late times."""
         return self.mass or self.width
 
+    @property
+    def furthest(self) -> float:
+        """A Bondi time to which a longer march could go, with a fifth of its rays to spare."""
+        step = (self.time[-1] - self.time[-100]) / 99
+        return float(self.time[-1] + 0.8 * max(MOST_RAYS - len(self.time), 0) * step)
+
+    @cached_property
+    def peeling(self) -> Array:
+        """The rate at which the depth grows, on each ray. Outside a hole it tends to 1 / 4M."""
+        return np.asarray(self.depth_at(self.time, 1))
+
+    @cached_property
+    def steady(self) -> float:
+        """The Bondi time from which a hole's peeling is within 1 % of its limit."""
+        changing = (np.abs(4 * self.mass * self.peeling - 1) > 0.01) & (self.time <= self.settled)
+        return float(self.time[changing][-1])
+
     @cached_property
     def time_at(self) -> Value:
         """Bondi time as a spline of depth."""

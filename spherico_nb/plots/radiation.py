@@ -34,9 +34,8 @@ def burst_times(found: Hawking, smoothing: float | None = None) -> tuple[float, 
     loud = found.u[change >= 0.01 * change.max()] if change.any() else np.zeros(1)
     if not mass:
         return loud[0] - wings - record.width, record.settled + record.width
-    peeling = 4 * mass * record.depth_at(found.u, 1)  # tends to 1
-    last = found.u[np.abs(peeling - 1) > 0.01][-1] + 40 * mass
-    first = min(loud[0] - wings, found.u[peeling > 0.2][0])
+    first = min(loud[0] - wings, record.time[4 * mass * record.peeling > 0.2][0])
+    last = record.steady + 40 * mass
     return max(first, last - LONGEST * mass) if mass < record.width else first, last
 
 
@@ -52,30 +51,33 @@ def plot_power(
             each multipole differs by from Hawking's value.
 
     Returns:
-        The axes. The thick curve is the sum over all multipoles, whatever `l_max` was.
+        The axes. The thick curve is the sum over all multipoles, whatever `l_max` was, with its
+        error in grey. It stops where that is over a tenth of the frame, as at a spike of the burst.
 
     Example:
         sp.plot_power(found)
     """
     found, own = opened(found, Hawking, load_hawking, "plot_power"), ax is None
-    smoothing = (
-        found.smoothing if smoothing is None else parse_value("smoothing", smoothing, positive)
-    )
+    smoothing = None if smoothing is None else parse_value("smoothing", smoothing, positive)
     mass, u = found.mass, np.linspace(*burst_times(found, smoothing), 600)
     multipoles = range(min(found.parameters["l_max"], 2) + 1)
     unit, scale = (mass, 1e5 * mass**2) if mass else (1.0, 1.0)
     powers = [scale * found.power(u, l, smoothing) for l in multipoles]
-    total, error = scale * np.array(found.power(u, "all", smoothing, uncertainty=True))
+    total, error = scale * np.array(found.power(u, None, smoothing, uncertainty=True))
     u, ax = u / unit, axes_or_new(ax, (6.5, 4.6))
     ax.axhline(0, **GUIDE)
     for l in multipoles:
         ax.plot(u, powers[l], linewidth=0.9, label=f"$l = {l}$")
-    ax.plot(u, total, "k", linewidth=1.8, label="all $l$")
+    known = np.r_[np.ravel(powers), total[error < np.abs(total) / 4]]
+    low, high = np.nanmin(known), np.nanmax(known)
+    ax.plot(u, np.where(error < (high - low) / 10, total, np.nan), "k", lw=1.8, label="all $l$")
     ax.fill_between(u, total - error, total + error, color="k", alpha=0.15, linewidth=0)
     ax.set(xlabel="Bondi time $u$", ylabel="power $P$", xlim=u[[0, -1]])
+    ax.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
     if mass:
-        hawkings = [1e5 * steady_power(l, smoothing / mass) for l in range(3)]
-        ax.axhline(sum(hawkings), color="tab:red", linestyle="--", linewidth=1.2, label="Hawking's")
+        hawkings = [1e5 * steady_power(l, (smoothing or 0) / mass) for l in range(3)]
+        name = r"Hawking's steady power $P^\mathrm{H}$" + ", smoothed" * bool(smoothing)
+        ax.axhline(sum(hawkings), color="tab:red", linestyle="--", linewidth=1.2, label=name)
         ax.set(xlabel="Bondi time $u / M$", ylabel="power $10^5 M^2 P$")
     legend_above(ax, 5)
     if mass and own:

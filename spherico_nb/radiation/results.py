@@ -19,6 +19,7 @@ from ..numerics.jit import Array, Value
 from . import times
 from .late import FREQUENCIES, Late, luminosity, modes, with_mode_drift
 from .measuring import Estimate
+from .power import power
 from .questions import Answer, Subject
 
 # %% ../../nbs/radiation/24_results.ipynb #958ff43f
@@ -100,7 +101,7 @@ class Hawking:
 
     @property
     def smoothing(self) -> float:
-        """The default smoothing of `power`: two masses or, with no hole, 0.6 widths of the pulse."""
+        """A smoothing that suits this pulse, and the default of `correlation`: 2 M, or with no hole 0.6 widths."""
         return times.usual_smoothing(self.spacetime)
 
     @cached_property
@@ -118,30 +119,30 @@ class Hawking:
 
         Args:
             u: a Bondi time, or an array of them.
-            l: one multipole, with all its 2l + 1 components. None sums them up to `l_max`, and warns
-                if that is too few. "all" goes on until the sum has converged, as a burst needs.
-            smoothing: the standard deviation of the Gaussian in u that the detector averages over.
-                None takes `self.smoothing`.
-            uncertainty: whether to return the error too. That of a sum includes the multipoles
-                that it leaves out.
+            l: one multipole, with all its 2l + 1 components. None, or "all", sums them until the
+                sum has converged, whatever `l_max` was.
+            smoothing: the standard deviation of a Gaussian in u that a detector averages over.
+                None gives the power with no smoothing.
+            uncertainty: whether to return the error too. It includes the multipoles and the
+                smoothing that are left, and is as large as the power beside a spike of the burst.
 
         Returns:
             The power, in the shape of `u`. It may be negative for a while.
         """
-        return _given_out(times.power(self._subject, u, l, smoothing, uncertainty), uncertainty)
+        return _given_out(power(self._subject, u, l, smoothing, uncertainty), uncertainty)
 
     def luminosity(self, l: int | None = None, uncertainty: bool = False) -> Any:
         """The steady power at late times, with no smoothing.
 
         Args:
-            l: one multipole, or None for their sum up to `l_max`.
+            l: one multipole, or None for their sum.
             uncertainty: whether to return the error too. That of the sum allows for the
-                multipoles above `l_max`.
+                faint multipoles that it leaves out.
 
         Returns:
             The power, which is 0 if the pulse disperses.
         """
-        l = None if l is None or (isinstance(l, str) and l == "all") else self._subject.multipole(l)
+        l = self._subject.multipole_or_all(l)
         if self.late is None:
             return _given_out(Answer(np.zeros(()), np.zeros(())), uncertainty)
         return _given_out(luminosity(self._subject, self.late.luminosity, l), uncertainty)
@@ -171,8 +172,8 @@ class Hawking:
         Args:
             omega: a frequency, or an array of them.
             l: the multipole. The mode is one of its 2l + 1 components.
-            duration: of the packet. None takes 60 masses. Up to 600, the collapse is followed
-                further if it has to be.
+            duration: of the packet. None takes 60 masses, and doubles that for a frequency that is
+                too low for it. Up to 600, the collapse is followed further if it has to be.
             uncertainty: whether to return the error too.
             partner: count the quanta in the mode's partner behind the horizon instead.
 
@@ -215,7 +216,7 @@ class Hawking:
             partner_u: as many as 200 more. Each names the ray that is as far inside the horizon as
                 the ray of that time is outside.
             l: the multipole.
-            smoothing: as in `power`.
+            smoothing: the standard deviation of each detector's Gaussian. None takes `self.smoothing`.
             uncertainty: whether to return the error too.
 
         Returns:
