@@ -3,16 +3,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum_backreaction \
 	correlators backreaction mode_convergence critical_collapse hawking ringdown slicings tongues stress
 
-.PHONY: demo test setup lock lint export sync notebooks pytest docs bench figures
+.PHONY: demo test validate setup lock lint export sync notebooks pytest docs pages bench figures
 
 # The tests start hundreds of processes, which must not each compile the package's source again.
 unexport PYTHONDONTWRITEBYTECODE
 # Their workers fill the cores already, and the idle threads of BLAS spin.
-notebooks pytest: export OPENBLAS_NUM_THREADS = 1
-notebooks pytest sync docs: export PYTHONPATH = $(CURDIR)/tests/startup
+notebooks pytest validate: export OPENBLAS_NUM_THREADS = 1
+notebooks pytest validate sync docs: export PYTHONPATH = $(CURDIR)/tests/startup
 
 demo: $(READY)
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/demo --overwrite
@@ -21,6 +22,9 @@ demo: $(READY)
 # Side by side, so that no core waits for a step that can use only one.
 test: $(READY)
 	$(MAKE) --jobs 2 --no-print-directory pytest lint sync docs notebooks
+
+validate: $(READY)
+	$(PYTEST) -m validation
 
 # pip would byte-compile on one core, and the packages' own tests too. The other targets
 # leave it to Python, which compiles only what they import.
@@ -61,13 +65,18 @@ notebooks: $(READY)
 	$(BIN)/nbdev-test --n-workers 2
 
 pytest: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(PYTEST) -m "not validation"
 
 # nbdev-prepare leaves a Quarto project of its own in nbs, which would hide those pages.
 docs: $(READY)
 	rm -rf _site nbs/_quarto.yml nbs/nbdev.yml
 	$(BIN)/smalldocs render . --strict
 	cp _site/README.html _site/index.html
+
+# The manual's pages that are printed from the code. A test fails when they are behind it.
+pages: $(READY)
+	$(BIN)/nbdev-test --save --n-workers 0 nbs/guide
+	$(BIN)/nbdev-clean --fname nbs/guide
 
 bench: $(READY)
 	$(BIN)/python -c 'from spherico_nb.interface.benchmark import main; main()' $(BENCH)

@@ -3,6 +3,7 @@ project:
   output-dir: _site
   render:
     - README.md
+    - CHANGELOG.md
     - nbs/**/*.ipynb
     - nbs/guide/*.md
 
@@ -162,6 +163,7 @@ website:
               - nbs/simulation/14_probes.ipynb
               - nbs/simulation/15_audit.ipynb
               - nbs/simulation/16_reach.ipynb
+              - nbs/simulation/17_choices.ipynb
               - nbs/simulation/20_signals.ipynb
           - section: Light cones
             contents:
@@ -249,6 +251,7 @@ website:
           - nbs/guide/06_paper.md
           - nbs/guide/07_api.ipynb
           - nbs/guide/08_gallery.md
+          - CHANGELOG.md
           - nbs/guide/09_developing.md
       - section: Run notebooks
         contents:

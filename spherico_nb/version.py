@@ -4,4 +4,4 @@
 __all__ = []
 
 # %% ../nbs/interface/12_version.ipynb #f3535c97
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -3,10 +3,12 @@
 import json
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+import spherico_nb as sp
 from spherico_nb.interface.cli import main
 from spherico_nb.interface.reports import plain_table
 
@@ -16,7 +18,8 @@ REFERENCE = json.loads((DATA / "reference.json").read_text())
 SPHERICO = [sys.executable, "-m", "spherico_nb"]
 SCHEMES = ["sbp2", "high_order"]
 HOLE = {"amplitude": 1.25, "coupling": 1}
-SMALL = {
+PAPER = {"scheme": "sbp2", "vacuum": "flat"}
+SMALL = PAPER | {
     "amplitude": 0.5,
     "coupling": 1,
     "r_max": 10,
@@ -24,6 +27,9 @@ SMALL = {
     "t_max": 1,
     "output_every": 0.25,
 }
+
+
+simulate_paper = partial(sp.simulate, **PAPER)  # a call may still name another scheme or state
 
 
 def flags(**parameters):
@@ -51,11 +57,17 @@ def orders(errors, ratio=2):
     return np.log(errors[:-1] / errors[1:]) / np.log(ratio)
 
 
-def assert_same_run(first, second, tolerance=0.0):
-    """Every saved array agrees: bit for bit, or to a share of its largest value."""
+def assert_same_run(first, second, tolerance=0.0, older=False):
+    """Every saved array agrees: bit for bit, or to a share of its largest value.
+
+    If the first run began in an `older` format, it may have numbers where the second has nan.
+    """
 
     def compare(name, a, b):
         assert a.shape == b.shape, name
+        a = np.where(np.isnan(b), np.nan, a) if older else a
+        assert np.array_equal(np.isnan(a), np.isnan(b)), name
+        a, b = np.nan_to_num(a), np.nan_to_num(b)
         # Sums of large terms of both signs are judged on the scale of those terms.
         scale = max(np.abs(a).max(), 1.0 if "fields" in name or "history" in name else 0.0)
         assert np.abs(a - b).max() <= tolerance * scale, name

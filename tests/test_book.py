@@ -17,7 +17,7 @@ from matplotlib import pyplot
 from smalldocs.check import scan
 
 import spherico_nb as sp
-from spherico_nb.interface.reference import sections
+from spherico_nb.interface.reference import parsed
 
 NOTEBOOKS = sorted(
     path for path in (ROOT / "nbs").rglob("*.ipynb") if "/." not in str(path.relative_to(ROOT))
@@ -111,8 +111,9 @@ FUNCTIONS = list(filter(inspect.isfunction, map(vars(sp).get, sp.__all__)))
 
 def test_each_public_function_is_documented():
     for function in FUNCTIONS:
-        parts = sections(function)
-        assert parts["Args"] and parts["Returns"] and f"sp.{function.__name__}(" in parts["Example"]
+        doc = parsed(function)
+        assert doc.params and doc.returns and not doc.returns.type_name  # words before a colon
+        assert f"sp.{function.__name__}(" in doc.examples[0].description
 
 
 @pytest.mark.validation
@@ -120,5 +121,5 @@ def test_each_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"sp": sp}
     for function in FUNCTIONS:
-        exec(sections(function)["Example"], names)
+        exec(parsed(function).examples[0].description, names)
         pyplot.close("all")

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import HOLE, REFERENCE, SCHEMES, orders
+from helpers import HOLE, REFERENCE, SCHEMES, orders, simulate_paper
 
 import spherico_nb as sp
 
@@ -10,7 +10,7 @@ import spherico_nb as sp
 def test_log_of_spherico_jl_to_four_digits():
     log = REFERENCE["spherico_jl_log"]
     dt = 15 / 1024 / 16
-    run = sp.simulate(**log["parameters"], t_max=10 * dt, output_every=dt)
+    run = simulate_paper(**log["parameters"], t_max=10 * dt, output_every=dt)
     assert [snap.step for snap in run[1:]] == log["step"]
     assert [float(f"{snap['Phi'].min():.3e}") for snap in run[1:]] == log["min_Phi"]
     assert [float(f"{np.abs(snap['Z_r']).max():.3e}") for snap in run[1:]] == log["max_abs_Z_r"]
@@ -23,7 +23,7 @@ def measured(snap, name):
 
 def black_hole_errors(**resolution):
     hole = REFERENCE["black_hole"]
-    run = sp.simulate(
+    run = simulate_paper(
         **hole["parameters"], t_max=hole["t"][-1], output_times=hole["t"], **resolution
     )
     names = ("horizon_radius", "horizon_mass", "central_Phi")
@@ -35,7 +35,7 @@ def black_hole_errors(**resolution):
 
 def pulse_errors(amplitude, t, **resolution):
     tests = REFERENCE["convergence_tests"]
-    snap = sp.simulate(**tests["parameters"], amplitude=amplitude, t_max=t, **resolution)[-1]
+    snap = simulate_paper(**tests["parameters"], amplitude=amplitude, t_max=t, **resolution)[-1]
     return [
         measured(snap, name) - value
         for name, value in tests[f"amplitude {amplitude}, t {t}"].items()
@@ -50,6 +50,7 @@ def test_sbp2_approaches_the_black_hole_at_second_order():
     )  # the horizon is interpolated linearly
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("amplitude, t", [(0.5, 15), (0.05, 7.5), (0.05, 15)])
 def test_pulses_in_both_schemes(amplitude, t):
     errors = [pulse_errors(amplitude, t, cells=cells, dissipation=0) for cells in (512, 2048)]
@@ -61,10 +62,11 @@ def test_high_order_meets_the_black_hole():
     assert max(black_hole_errors(scheme="high_order")) < 1e-5
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("cfl, expected", [(0.01, 8), (0.5, 4)], ids=["space", "time"])
 def test_high_order_has_its_designed_order(cfl, expected):
     cells = 256 if expected == 8 else 600
-    run = sp.simulate(
+    run = simulate_paper(
         amplitude=0.5,
         coupling=1,
         scheme="high_order",
@@ -80,7 +82,7 @@ def test_high_order_has_its_designed_order(cfl, expected):
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("infalling", [False, True])
 def test_null_coordinates_of_flat_space(scheme, infalling):
-    snap = sp.simulate(scheme=scheme, cells=64, t_max=10, infalling=infalling)[-1]
+    snap = simulate_paper(scheme=scheme, cells=64, t_max=10, infalling=infalling)[-1]
     assert snap.r[0] == 0 and snap.r[-1] == pytest.approx(30 - snap.t * infalling)
     inner = snap.r < 10
     assert np.allclose(snap["U"][inner], snap.t - snap.r[inner], atol=1e-6)
@@ -90,7 +92,7 @@ def test_null_coordinates_of_flat_space(scheme, infalling):
 def test_null_coordinates_of_a_collapse_are_null_to_second_order():
     def violations(cells):
         dt = 30 / cells / 8
-        before, now, after = sp.simulate(
+        before, now, after = simulate_paper(
             **HOLE, cells=cells, t_max=1.875 + dt, output_times=[1.875 - dt, 1.875]
         )[1:]
         for name, sign in (("U", 1), ("V", -1)):
@@ -104,7 +106,7 @@ def test_null_coordinates_of_a_collapse_are_null_to_second_order():
 @pytest.mark.parametrize("scheme, tolerance", [("sbp2", 1e-3), ("high_order", 1e-7)])
 @pytest.mark.parametrize("infalling", [False, True])
 def test_a_weak_pulse_follows_the_flat_solution(scheme, tolerance, infalling):
-    history = sp.simulate(
+    history = simulate_paper(
         amplitude=0.5, coupling=0, scheme=scheme, r_max=10, t_max=5, infalling=infalling
     ).history
     t = history["t"]
@@ -115,7 +117,7 @@ def test_a_weak_pulse_follows_the_flat_solution(scheme, tolerance, infalling):
 @pytest.mark.parametrize("scheme, tolerance", [("sbp2", 1e-3), ("high_order", 1e-7)])
 def test_probes_record_the_flat_solution_until_the_boundary_passes(scheme, tolerance, tmp_path):
     setting = {"amplitude": 0.5, "coupling": 0, "r_max": 12, "infalling": True, "scheme": scheme}
-    sp.simulate(**setting, t_max=2, probes=[2, 9], out=tmp_path)
+    simulate_paper(**setting, t_max=2, probes=[2, 9], out=tmp_path)
     run = sp.resume(tmp_path, t_max=5)
     t, Phi = run.probe(2)
     exact = sum((2 + x) * np.exp(-((2 + x) ** 2)) for x in (t, -t)) / 4
@@ -126,9 +128,10 @@ def test_probes_record_the_flat_solution_until_the_boundary_passes(scheme, toler
         run.probe(3)
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("radius", ["areal", "isotropic"])
 def test_high_order_lets_a_pulse_leave_and_stays_stable(radius):
-    run = sp.simulate(
+    run = simulate_paper(
         amplitude=0.1, radius=radius, scheme="high_order", r_max=15, t_max=150, output_times=[25]
     )
     assert np.abs(run.at(25)["Pi"]).max() < 1e-4
@@ -137,7 +140,7 @@ def test_high_order_lets_a_pulse_leave_and_stays_stable(radius):
 
 
 def test_mass_and_curvature():
-    run = sp.simulate(**HOLE, scheme="high_order", t_max=4)
+    run = simulate_paper(**HOLE, scheme="high_order", t_max=4)
     first, last = run[0], run[-1]
     assert last["misner_sharp_mass"][-1] == pytest.approx(first["misner_sharp_mass"][-1], rel=1e-6)
     assert last.horizon.area == pytest.approx(16 * np.pi * last.horizon.mass**2)
@@ -155,46 +158,51 @@ def test_a_profile_gives_the_same_run_as_the_gaussian(radius, tmp_path):
         "t_max": 1,
         "radius": radius,
     }
-    expected = sp.simulate(amplitude=0.5, **common)[-1]["alpha"]
+    expected = simulate_paper(amplitude=0.5, **common)[-1]["alpha"]
     r = np.linspace(0, 8, 801)
     np.savetxt(tmp_path / "pulse.txt", np.c_[r, np.exp(-(r**2))], header="r Phi")
     for profile in (lambda r: np.exp(-(r**2)), (r, np.exp(-(r**2))), tmp_path / "pulse.txt"):
-        assert np.abs(sp.simulate(profile=profile, **common)[-1]["alpha"] - expected).max() < 1e-8
+        assert (
+            np.abs(simulate_paper(profile=profile, **common)[-1]["alpha"] - expected).max() < 1e-8
+        )
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_the_gauge_shock_is_reported_and_the_data_are_kept(scheme, tmp_path):
     with pytest.raises(sp.SimulationError, match=r"at t = (8\.[3-9]|9\.0).*1\+log") as failure:
-        sp.simulate(**HOLE, scheme=scheme, t_max=12, out=tmp_path)
+        simulate_paper(**HOLE, scheme=scheme, t_max=12, out=tmp_path)
     run = sp.load(tmp_path)
     assert run.status == failure.value.run.status == "failed" and run.message == str(failure.value)
     assert run.times[-1] >= 8 and all(
-        np.isfinite(field).all() for snap in run for field in snap.values()
+        np.isfinite(snap[name]).all()
+        for snap in run
+        for name in snap
+        if name != "misner_sharp_mass" or scheme == "sbp2"  # which is nan where it is spoilt
     )
 
 
 @pytest.mark.parametrize("scheme, cells", [("sbp2", 256), ("high_order", 64)])
 def test_a_coarse_run_warns(scheme, cells):
     with pytest.warns(sp.ResolutionWarning, match="Raise cells"):
-        run = sp.simulate(**HOLE, scheme=scheme, cells=cells, t_max=5)
+        run = simulate_paper(**HOLE, scheme=scheme, cells=cells, t_max=5)
     assert "under-resolved" in run.message
 
 
 def test_stop_at_horizon():
-    run = sp.simulate(**HOLE, stop_at_horizon=True)
+    run = simulate_paper(**HOLE, stop_at_horizon=True)
     assert run.status == "finished" and 1 < run.times[-1] < 1.3
     assert run[-1].horizon and not run[-2].horizon
 
 
 def test_noise_is_seeded():
     first, again, other = (
-        sp.simulate(noise=1e-6, seed=seed, t_max=0.1)[-1]["K"] for seed in (1, 1, 2)
+        simulate_paper(noise=1e-6, seed=seed, t_max=0.1)[-1]["K"] for seed in (1, 1, 2)
     )
     assert np.array_equal(first, again) and not np.array_equal(first, other)
 
 
 def test_damping_warns_and_acts():
     with pytest.warns(UserWarning, match="unstable"):
-        damped = sp.simulate(**HOLE, t_max=0.5, damping=True, kappa1=0.02)
-    difference = np.abs(damped[-1]["alpha"] - sp.simulate(**HOLE, t_max=0.5)[-1]["alpha"]).max()
+        damped = simulate_paper(**HOLE, t_max=0.5, damping=True, kappa1=0.02)
+    difference = np.abs(damped[-1]["alpha"] - simulate_paper(**HOLE, t_max=0.5)[-1]["alpha"]).max()
     assert 0 < difference < 1e-2

@@ -12,6 +12,7 @@ from spherico_nb.analysis.trials import Trial
 CRITICAL = REFERENCE["critical"]
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("center", [0, 5])
 def test_the_areal_thresholds(center):
     known = CRITICAL[f"areal, center {center}, width 1"]["converged"]
@@ -19,6 +20,7 @@ def test_the_areal_thresholds(center):
     assert found.subcritical.value == found.lower and found.converged_digits >= 6
 
 
+@pytest.mark.validation
 def test_the_isotropic_threshold():
     known = CRITICAL["isotropic, center 0, width 1"]["twice the amplitude, one resolution"]
     found = sp.find_threshold(
@@ -27,6 +29,7 @@ def test_the_isotropic_threshold():
     assert found.digits >= 5
 
 
+@pytest.mark.validation
 def test_the_echo_period():
     found = sp.find_threshold(0.16801764, 0.16801766, digits=11, cells=384)
     value, error = found.echo_period(uncertainty=True)
@@ -61,6 +64,7 @@ def test_a_search_says_that_it_compiles_before_its_first_trial(monkeypatch, caps
     assert "compiling" in capsys.readouterr().err
 
 
+@pytest.mark.validation
 def test_a_users_family_in_which_the_lower_end_collapses():
     def family(q):
         return {"profile": lambda r: 2 / q * np.exp(-(r**2))}

@@ -36,7 +36,8 @@ def test_only_the_ground_state_stands_still_on_a_frozen_slice(scheme, pulse):
 
 
 def test_in_sbp2_it_stands_still_to_second_order():
-    changes = [change_on_a_frozen_slice(**HOLE, **GROUND, cells=n, cfl=0.25) for n in (128, 256)]
+    setting = HOLE | GROUND | {"scheme": "sbp2", "cfl": 0.25}
+    changes = [change_on_a_frozen_slice(**setting, cells=n) for n in (128, 256)]
     assert orders(changes)[0] > 1.8 and changes[-1] < 2e-3
 
 

@@ -38,7 +38,7 @@ def script(ranks, code):
     return subprocess.run(command, capture_output=True, text=True, timeout=600)
 
 
-@pytest.mark.parametrize("ranks", [2, 3])
+@pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.validation)])
 def test_ranks_match_the_serial_run(ranks, tmp_path):
     cases = {
         tmp_path / f"{scheme}-{backreaction}": MODES
@@ -57,6 +57,7 @@ def test_ranks_match_the_serial_run(ranks, tmp_path):
         assert_same_run(run, sp.load(out), tolerance=1e-10 if "puncture" in out.name else 1e-12)
 
 
+@pytest.mark.validation
 def test_sigusr1_stops_a_job_whose_launcher_gives_no_size(tmp_path):
     long = SMALL | {"n_k": 3, "threads": 1, "t_max": 200, "output_every": 1, "scheme": "high_order"}
     sp.simulate(**long | {"t_max": 1})  # compiles for the ranks
@@ -110,6 +111,7 @@ def test_ranks_that_cannot_be_joined_are_refused(variables, cause, tmp_path):
     assert job.returncode == 2 and cause in line and not (tmp_path / "run").exists()
 
 
+@pytest.mark.validation
 def test_a_checkpoint_resumes_on_other_ranks(tmp_path):
     parameters = MODES | {"backreaction": True}
     sp.simulate(**parameters | {"t_max": 0.3125}, out=tmp_path)
@@ -123,6 +125,7 @@ def test_a_checkpoint_resumes_on_other_ranks(tmp_path):
     )
 
 
+@pytest.mark.validation
 def test_a_script_with_more_ranks_than_blocks():
     parameters = SMALL | {"n_k": 2, "l_max": 1, "pv_mass": 0}
     job = script(3, f"print(' %.17g ' % sp.simulate(**{parameters})[-1].correlator()[3, 4])")

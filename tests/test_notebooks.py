@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import subprocess
 import time
@@ -10,14 +11,16 @@ import pytest
 from helpers import ROOT, SMALL, SPHERICO, flags, run_experiment, spherico
 
 import spherico_nb as sp
+from spherico_nb.inputs.parameters import parse_parameters
 from spherico_nb.interface.cli import main
-from spherico_nb.interface.notebooks import shipped
+from spherico_nb.interface.notebooks import open_notebook, shipped
 
 
 def command(*arguments):
     return main([str(word) for word in arguments])
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("name", sorted(set(shipped()) - {"collapse"}))
 def test_each_experiment_asserts_its_result(name, tmp_path, capsys):
     run_experiment(name, "quick", tmp_path, capsys)
@@ -56,6 +59,7 @@ def test_the_command_line_refuses_in_one_line(arguments, cause, tmp_path, monkey
     assert cause in line
 
 
+@pytest.mark.validation
 def test_sigterm_to_a_notebook_run_leaves_a_checkpoint(tmp_path):
     long = flags(amplitude=0.1, scheme="high_order", t_max=3000, output_every=5)
     with subprocess.Popen([*SPHERICO, "run", "collapse", *long, "--out", tmp_path]) as job:
@@ -88,11 +92,12 @@ def test_list(capsys):
     listing = capsys.readouterr().out
     assert (
         all(f"{name}: " in listing for name in shipped())
-        and "amplitude = 1.25" in listing
+        and "amplitude = 0.25" in listing
         and "pv_mass" in listing
     )
 
 
+@pytest.mark.validation
 def test_a_sweep_survives_a_failure_and_skips_what_is_done(tmp_path):
     fixed = {name: value for name, value in SMALL.items() if name != "amplitude"}
     sweep = ["sweep", "collapse", *flags(**fixed), "--out", tmp_path, "-g", "amplitude"]
@@ -108,6 +113,12 @@ def test_a_sweep_survives_a_failure_and_skips_what_is_done(tmp_path):
     ] and "trapped" in rows[2]["error"]
     assert float(rows[1]["central_Phi"]) == sp.simulate(**fixed, amplitude=0.2)[-1]["Phi"][0]
     assert first.stat().st_mtime_ns == written
+
+
+@pytest.mark.parametrize("name", sorted(shipped()))
+def test_no_notebook_has_a_coupling_of_its_own(name):
+    default = open_notebook(name).defaults.get("coupling")
+    assert default is None or parse_parameters({"coupling": default}).coupling == 8 * math.pi
 
 
 def test_the_misprinted_psi_equation_fails_the_derivation():

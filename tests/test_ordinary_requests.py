@@ -39,23 +39,43 @@ def test_a_swallowed_probe_gives_nan_and_says_so():
     assert np.isfinite(run.probe(0.8)).all()
 
 
-def test_a_run_extended_past_its_grid_warns_first_and_the_advice_gives_the_tail(tmp_path):
+def test_a_run_extended_past_its_grid_is_widened_and_has_the_right_tail(tmp_path):
     setting = PUNCTURE | HOLE | {"probes": [5], "output_every": 50}
-    sp.simulate(**setting, t_max=1, out=tmp_path)
-    with warnings.catch_warnings(action="error"):
-        with pytest.raises(UserWarning, match="will reach the probe at R = 5 at t = 52") as caught:
-            sp.resume(tmp_path, t_max=100)
-        assert sp.load(tmp_path).parameters.t_max == 1
-        run = sp.simulate(**setting, t_max=100, **advised(str(caught.value)))
-    assert run.probe(5)[1][-1] == pytest.approx(-2.90e-6, rel=0.01)
+    first = sp.simulate(**setting, t_max=1, out=tmp_path)[-1]["Phi"]
+    run, text = said(sp.resume, tmp_path, t_max=100)
+    t, Phi = run.probe(5)
+    assert not text and Phi[-1] == pytest.approx(-2.90e-6, rel=0.01)
+    assert list(run.times) == [0, 1, 50, 100] and np.array_equal(run[1]["Phi"], first)
+    assert run[-1].r[-1] > 153 and 0 < np.diff(t).min() <= np.diff(t).max() <= 1 / 8
+    assert np.diff(run.history["t"]).max() < 0.02
 
 
-def test_a_run_without_probes_is_told_that_it_keeps_its_grid(tmp_path):
-    sp.simulate(**PUNCTURE, amplitude=0.1, t_max=0.1, out=tmp_path)
-    with warnings.catch_warnings(action="error"):
-        with pytest.raises(UserWarning, match=r"keeps its grid.*r_max=310"):
-            sp.resume(tmp_path, t_max=200)
-        assert sp.resume(tmp_path, t_max=0.2).status == "finished"
+def test_a_run_that_dies_just_after_it_was_widened_goes_on(tmp_path, monkeypatch):
+    setting = PUNCTURE | {"amplitude": 0.1, "output_every": 10}
+    sp.simulate(**setting, t_max=10, out=tmp_path)
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr("spherico_nb.simulation.driver.Driver._loop", lambda *_: 1 / 0)
+        sp.resume(tmp_path, t_max=20)
+    run = sp.resume(tmp_path)
+    assert list(run.times) == [0, 10, 20]
+    assert run[-1]["Phi"][0] == pytest.approx(-3.742e-6, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "setting, cause",
+    [
+        ({"n_k": 3, "l_max": 0}, "reach the modes.*r_max=110 and n_k=11"),
+        ({"scheme": "sbp2"}, "reach the mass.*r_max=110"),
+        ({"scheme": "high_order", "probes": [5]}, "reach the probe.*r_max=70"),
+        ({"adaptive": True}, "Start a new run"),
+    ],
+)
+def test_a_grid_that_cannot_be_widened_refuses_the_extension(setting, cause, tmp_path):
+    sp.simulate(**setting, amplitude=0.1, t_max=0.1, out=tmp_path)
+    with pytest.raises(sp.ParameterError, match=cause):
+        sp.resume(tmp_path, t_max=100)
+    assert sp.load(tmp_path).parameters.t_max == 0.1
+    assert sp.resume(tmp_path, t_max=0.2).status == "finished"
 
 
 @pytest.mark.parametrize("scheme", EVERY_SCHEME)
@@ -66,14 +86,14 @@ def test_modes_that_the_boundary_reaches_warn_before_and_after(scheme):
         return run[-1].correlator()[0, 0] / run[0].correlator()[0, 0], text, run.message
 
     ratio, text, message = variance(r_max=5, n_k=2)
-    assert abs(ratio - 1) > 0.1 and "will reach the modes" in text
+    assert np.isnan(ratio) and "will reach the modes" in text
     assert "has reached the modes" in text and "after t = 2." in message
     ratio, text, message = variance(**advised(text))
-    assert abs(ratio - 1) < 5e-3 and not text and "modes beyond r = 3." in message
+    assert abs(ratio - 1) < 5e-3 and not text and "modes beyond r = 3," in message
 
 
 def test_check_names_the_warnings_to_come():
-    found = sp.check(**PUNCTURE, **HOLE, n_k=8, backreaction=True, t_max=100)
+    found = sp.check(**PUNCTURE, **HOLE, n_k=8, backreaction=True, t_max=100, r_max=30)
     text = str(found)
     assert "r < -" not in text and "reaches the centre at t = 30" in text
     assert "will reach the modes and the geometry" in text and "Lower t_max to 10" in text
@@ -90,15 +110,18 @@ def test_backreaction_that_outlasts_the_modes_warns():
 
 def test_the_far_zone_is_named_from_where_the_mass_is_off():
     run = sp.simulate(**PUNCTURE, amplitude=0.15, t_max=150, cells=640, output_every=150)
-    radius = float(re.search(r"Beyond r = ([\d.]+) the mass is off", run.message)[1])
-    r, left = run[-1].r, np.abs(run[-1]["misner_sharp_mass"]) / run[0]["misner_sharp_mass"][-1]
-    assert left[r < radius].max() < 1.1e-3 and left[r < 1.2 * radius].max() > 1e-3
+    radius = float(re.search(r"Beyond r = ([\d.]+) waves have dissolved", run.message)[1])
+    r, share = run[-1].r, run[-1]["misner_sharp_mass"] / run[0]["misner_sharp_mass"][-1]
+    # The pulse is at r = 150, so next to nothing lies well inside it, and everything outside.
+    assert 0.9e-3 < np.abs(share[r < radius]).max() < 1.1e-3
+    assert np.isnan(share[(r > 1.01 * radius) & (r < 153)]).all()
+    assert np.nanmax(np.abs(share[r > 153] - 1)) < 1e-3 and np.isfinite(run[-1]["A"]).all()
 
 
 def test_the_wronskian_is_lost_only_down_the_puncture():
     def outside(cells):
         saved = {"save_modes": ["phi", "dt_phi", "dr_phi"], "correlators": [], "output_every": 3}
-        modes = {"n_k": 4, "l_max": 0, "dk": 1, "pv_mass": 0}
+        modes = {"n_k": 4, "l_max": 0, "dk": 1, "pv_mass": 0, "vacuum": "flat"}
         run = sp.simulate(**PUNCTURE, **HOLE, **saved, **modes, r_max=8, t_max=3, cells=cells)
         snap = run[-1]
         u, u_t, u_r = (snap.modes(kind)[0, 0, -1] for kind in saved["save_modes"])
@@ -107,7 +130,7 @@ def test_the_wronskian_is_lost_only_down_the_puncture():
         return density.integrate(snap.horizon.radius, 4), run
 
     default, run = outside(None)
-    assert "the modes and the history are not resolved within" in run.message
+    assert "the centre is a puncture" in run.message
     assert default == pytest.approx(outside(2 * run.parameters.cells)[0], rel=2e-5)
 
 
@@ -146,7 +169,7 @@ def test_what_serves_runs_takes_their_folders_and_names_another_solvers_result(t
         sp.used_up,
         lambda source: sp.resume(source).times,
     ):
-        assert np.array_equal(call(run), call(tmp_path / "run"))
+        assert np.array_equal(call(run), call(tmp_path / "run"), equal_nan=True)
         for other in (found, tmp_path / "hawking"):
             with pytest.raises(sp.ParameterError, match=r"result of simulate.* that of hawking"):
                 call(other)

@@ -25,7 +25,7 @@ def simulate(**parameters):
     """A run that may not warn."""
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        return sp.simulate(scheme="puncture", **parameters)
+        return sp.simulate(**parameters | {"scheme": "puncture"})
 
 
 def started(**parameters):
@@ -79,7 +79,7 @@ def test_a_hole_outlasts_its_boundary():
 def test_a_dispersed_pulse_stays_flat():
     last = simulate(amplitude=0.1, r_max=12, cells=128, t_max=1000)[-1]
     assert last.horizon is None and np.abs(last["Phi"]).max() < 1e-10
-    assert np.abs(last["misner_sharp_mass"]).max() < 1e-6
+    assert np.abs(last["misner_sharp_mass"]).max() < 1e-6  # and none of it is nan
 
 
 def test_a_small_hole_warns_and_the_advice_helps():
@@ -130,7 +130,7 @@ def test_damping_removes_a_violation_and_the_wrong_sign_feeds_it(spoilt):
 @pytest.mark.parametrize("backreaction", [False, True])
 def test_the_central_variance_is_that_of_high_order(backreaction):
     common = {"amplitude": 0.75, "coupling": 1, "r_max": 12, "t_max": 4, "output_every": 1 / 16}
-    common |= {"n_k": 6, "l_max": 8, "backreaction": backreaction}
+    common |= {"n_k": 6, "l_max": 8, "vacuum": "flat", "backreaction": backreaction}
     (time, ours), (other_time, theirs) = (
         np.transpose([(snap["proper_time"][0], snap.correlator()[0, 0]) for snap in run])
         for run in (simulate(**common), sp.simulate(**common, scheme="high_order"))
@@ -173,7 +173,7 @@ def test_a_resumed_run_has_the_same_bits(extras, tmp_path):
 @pytest.mark.parametrize(
     "setting, cause",
     [
-        ({"infalling": True}, "infalling needs"),
+        ({"infalling": True}, "infalling is for.*Add scheme='sbp2'"),
         ({"dissipation": 0}, "needs at least 0.2"),
         ({"kappa2": -1}, "makes errors grow"),
         ({"cfl": 0.6}, "unstable"),

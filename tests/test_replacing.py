@@ -16,11 +16,13 @@ import pytest
 from helpers import DATA, SMALL, assert_same_run
 
 import spherico_nb as sp
+from spherico_nb.analysis.trials import Trial
 from spherico_nb.harness.files import read_hdf5
 from spherico_nb.harness.folder import find_result
 from spherico_nb.harness.job import start_job, stored_parameters
 from spherico_nb.radiation.file import write_hawking
 from spherico_nb.storage.folder import new_folder, read_parameters, snapshot_paths
+from spherico_nb.storage.results import HISTORY
 from spherico_nb.stress.file import write_stress
 
 pytestmark = pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
@@ -116,6 +118,27 @@ def test_a_run_that_was_killed_as_it_replaced_another_resumes_as_itself(tmp_path
     assert cut_short(lambda: sp.simulate(**new, out=tmp_path, overwrite=True), 1, monkeypatch)
     assert any(tmp_path.glob("checkpoints/*.h5"))
     assert_same_run(sp.resume(tmp_path), sp.simulate(**new))
+
+
+def test_a_search_is_replaced_only_by_a_good_one_and_in_one_step(tmp_path, monkeypatch):
+    def trial(value, p):
+        outcome = "collapsed" if value > 0.168 else "dispersed"
+        return Trial(value, outcome, "", float(p.cells), dict.fromkeys(HISTORY, np.zeros(0)))
+
+    def contents():
+        return {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+
+    monkeypatch.setattr("spherico_nb.analysis.families.run_trial", trial)
+    monkeypatch.setattr("spherico_nb.analysis.critical._guess", lambda trials: None)
+    search = partial(sp.find_threshold, digits=1, cells=128, threads=1, out=tmp_path)
+    search(0.1, 0.3)
+    old = contents()
+    with pytest.raises(sp.ParameterError, match="one end that disperses"):
+        search(0.1, 0.15, overwrite=True)
+    assert contents() == old
+    assert cut_short(lambda: search(0.16, 0.17, overwrite=True), 3, monkeypatch)
+    assert all(0.16 <= trial.value <= 0.17 for trial in search(0.16, 0.17).trials)
+    assert {"trial-128-0.16.h5", "trial-128-0.17.h5"} <= contents().keys()
 
 
 def signalled(work, number, delay):

@@ -1,11 +1,12 @@
 """Folders built to the layout of SpheriCo.jl, from a run of our own."""
 
+from contextlib import nullcontext
 from functools import cache
 
 import h5py
 import numpy as np
 import pytest
-from helpers import HOLE, SMALL
+from helpers import HOLE, SMALL, simulate_paper
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -35,7 +36,7 @@ def variables(snap):
 
 @cache
 def our_run(pv_mass):
-    return sp.simulate(
+    return simulate_paper(
         **HOLE,
         r_max=8,
         cells=256,
@@ -98,11 +99,12 @@ def test_load_plot_and_explore(pv_mass, tmp_path):
     theirs = sp.load(tmp_path)
     assert list(theirs.times) == list(ours.times) and np.array_equal(theirs[-1].r, ours[-1].r)
     assert theirs[-1].horizon == ours[-1].horizon is not None
+    near = ours[-1].r < 6.5  # ours are nan where the boundary has reached the modes
     for name in ("alpha", "lambda", "V", "misner_sharp_mass", "rho_q", "j_q", "S_A_q", "S_B_q"):
-        assert np.allclose(theirs[-1][name], ours[-1][name], rtol=1e-9, atol=1e-14), name
+        assert np.allclose(theirs[-1][name][near], ours[-1][name][near], 1e-9, 1e-14), name
     for kind in KINDS:
         saved, true = their_correlator(ours, ours[-1], kind).real, ours[-1].correlator(kind)
-        is_ours = np.abs(saved - true).max() < 1e-9 * np.abs(true).max()
+        is_ours = np.nanmax(np.abs(saved - true)) < 1e-9 * np.nanmax(np.abs(true))
         assert is_ours == (bool(pv_mass) and kind.endswith("phi"))
         name = kind if is_ours else f"jl_{kind}"
         assert np.allclose(theirs[-1].correlator(name), saved, rtol=1e-12, atol=0)
@@ -126,7 +128,8 @@ def test_each_kind_of_file_has_its_own_times(tmp_path):
     with pytest.warns(UserWarning, match="left out.*quantum_"):
         theirs = sp.load(tmp_path)
     assert list(theirs.times) == list(ours.times) and list(theirs.history["t"]) == [0, 1.5]
-    assert np.allclose(theirs[1].correlator(), ours[1].correlator()) and "Phi" not in theirs[1]
+    assert np.allclose(theirs[1].correlator()[:200, :200], ours[1].correlator()[:200, :200])
+    assert "Phi" not in theirs[1]
     assert np.allclose(theirs[1].modes(), ours[1].modes()) and "sum_dt_dt" in theirs[1]
     assert sp.plot_correlator(theirs, ax=axes()).get_title() == "$t$ = 0.75"
     assert sp.plot_cut(theirs, 1, t=1.5, ax=axes()).lines[0].get_label() == "$t$ = 0.75"
@@ -140,9 +143,23 @@ def test_each_kind_of_file_has_its_own_times(tmp_path):
     assert bytes(image.value) != at_the_start
 
 
+@pytest.mark.parametrize("pv_mass", [0, 1])
+def test_correlators_between_times_skip_the_steps_that_lack_what_they_need(pv_mass, tmp_path):
+    write_folder(tmp_path, ours := our_run(pv_mass))
+    (tmp_path / f"data_{ours[1].step * 20:04d}.h5").unlink()
+    theirs = sp.load(tmp_path)
+    assert theirs.parameters.modes == pytest.approx(ours.parameters.modes)
+    ray, known = (sp.null_correlator(run, U=-2) for run in (theirs, ours))
+    assert list(ray.t) == [0, 1.5] and np.allclose(ray.matrix, known.matrix[::2, ::2])
+    between = [sp.unequal_time_correlator(run, 0.75, 1.5) for run in (theirs, ours)]
+    assert np.allclose(*between, equal_nan=True) and np.isfinite(between[0][:200, :200]).all()
+    with pytest.raises(sp.ParameterError, match="SpheriCo.jl saves neither"):
+        sp.plot_constraints(theirs)
+
+
 @pytest.mark.parametrize("infalling", [False, True])
 def test_an_echo_run_that_saves_mostly_the_centre(infalling, tmp_path):
-    ours = sp.simulate(**SMALL | {"output_every": 0.025, "infalling": infalling})
+    ours = simulate_paper(**SMALL | {"output_every": 0.025, "infalling": infalling})
     write(tmp_path / "r.h5", 0, r=grid(ours[0]))
     for snap in ours:
         path = tmp_path / f"r0data_{snap.step:04d}.h5"
@@ -155,4 +172,8 @@ def test_an_echo_run_that_saves_mostly_the_centre(infalling, tmp_path):
     snap = ours[20]  # a file with no radii of its own finds them from the others
     sums = np.zeros((5, len(snap.r) + 2))
     write(tmp_path / f"bilinears_{snap.step:04d}.h5", snap.t, bilinears=sums)
-    assert np.allclose(sp.load(tmp_path)[0].r, snap.r, rtol=1e-12, atol=0)
+    faulty = pytest.warns(sp.ResolutionWarning, match="stretches every field")
+    with faulty if infalling else nullcontext():  # it is a quantum run now
+        theirs = sp.load(tmp_path)
+    assert theirs.status == ("failed" if infalling else "finished")
+    assert np.allclose(theirs[0].r, snap.r, rtol=1e-12, atol=0)

@@ -209,7 +209,7 @@ def test_format_version_3_opens_and_resumes(tmp_path):
     found = [last["beta"][3], last.correlator()[3, 5], last.modes(l=1)[0, 0, 4].imag]
     assert [*found, run.probe(1)[1][-1]] == expected
     direct = sp.simulate(**{**run.parameters, "t_max": 0.5})
-    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=1e-9)
+    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=1e-9, older=True)
 
 
 def test_format_version_2_opens_and_resumes(tmp_path):
@@ -222,7 +222,7 @@ def test_format_version_2_opens_and_resumes(tmp_path):
     )
     assert [run[-1]["beta"][3], run[-1].correlator()[3, 5], run.probe(1)[1][-1]] == expected
     direct = sp.simulate(**{**run.parameters, "t_max": 0.5})
-    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=1e-9)
+    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=1e-9, older=True)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -247,4 +247,4 @@ def test_format_version_1_opens_and_resumes(scheme, tmp_path):
     # The stored high_order run goes on stage by stage, as it began, and test_quantum.py holds it
     # to the release's values. A new run extrapolates its source, which shows on these 16 cells.
     tolerance = {"sbp2": 1e-9, "high_order": 2e-4}[scheme]
-    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=tolerance)
+    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=tolerance, older=True)

@@ -5,7 +5,7 @@ import re
 import warnings
 
 import pytest
-from helpers import HOLE, SCHEMES
+from helpers import HOLE, SCHEMES, simulate_paper
 
 import spherico_nb as sp
 from spherico_nb.interface.cli import main
@@ -15,13 +15,13 @@ SHELL = {"center": 5, "r_max": 12}
 
 def failure(**parameters):
     with pytest.raises(sp.SimulationError) as caught:
-        sp.simulate(**parameters)
+        simulate_paper(**parameters)
     return caught.value
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_a_falling_boundary_is_no_horizon(scheme):
-    run = sp.simulate(
+    run = simulate_paper(
         **SHELL, amplitude=0.2, t_max=4, infalling=True, stop_at_horizon=True, scheme=scheme
     )
     assert run.times[-1] == pytest.approx(2.6, abs=0.05)
@@ -29,6 +29,7 @@ def test_a_falling_boundary_is_no_horizon(scheme):
     assert not any(snap.horizon for snap in run[:-1])
 
 
+@pytest.mark.validation
 def test_a_search_with_a_falling_boundary_finds_the_true_threshold():
     found = sp.find_threshold(
         0.03, 0.2, digits=1, **SHELL, infalling=True, scheme="sbp2", threads=1
@@ -58,7 +59,7 @@ def test_a_hole_that_the_boundary_made_is_a_failure(output_every):
 
 
 def test_the_published_boundary_says_how_far_its_damage_has_come():
-    run = sp.simulate(**HOLE)
+    run = simulate_paper(**HOLE)
     reach = float(re.search(r"boundary has spoilt r > ([\d.]+),.* 13%", run.message)[1])
     r, mass = run[-1].r, run[-1]["misner_sharp_mass"]
     assert mass[(r > 10) & (r < reach - 0.5)] == pytest.approx(0.42982, abs=1e-4)
@@ -67,9 +68,9 @@ def test_the_published_boundary_says_how_far_its_damage_has_come():
         pytest.warns(UserWarning, match="will reach the mass.*r_max=20"),
         pytest.warns(sp.ResolutionWarning, match="boundary has spoilt r > 0,"),
     ):
-        sp.simulate(amplitude=0.05, r_max=8, t_max=10, cells=256)
-    assert "will" not in str(sp.check(amplitude=0.05, r_max=20, t_max=10))
-    assert sp.simulate(**HOLE, scheme="high_order").message == ""
+        simulate_paper(amplitude=0.05, r_max=8, t_max=10, cells=256)
+    assert "will" not in str(sp.check(scheme="sbp2", amplitude=0.05, r_max=20, t_max=10))
+    assert simulate_paper(**HOLE, scheme="high_order").message == ""
 
 
 def test_a_failed_run_keeps_its_warning():
@@ -92,13 +93,13 @@ def test_the_estimate_covers_the_error_of_the_time_step():
         return run.at(3.75).horizon.mass
 
     setting = HOLE | {"scheme": "high_order", "t_max": 3.75, "output_every": 0.25}
-    estimate = sp.estimate_error(sp.simulate(**setting), mass)
-    moved = abs(mass(sp.simulate(**setting, cfl=0.1)) - estimate.value)
+    estimate = sp.estimate_error(simulate_paper(**setting), mass)
+    moved = abs(mass(simulate_paper(**setting, cfl=0.1)) - estimate.value)
     assert moved <= estimate.error < 1e-9
 
 
 def test_the_estimate_is_sharp_when_the_time_step_rules():
-    run = sp.simulate(amplitude=0.5, coupling=0, scheme="high_order", r_max=10, t_max=1, cfl=1)
+    run = simulate_paper(amplitude=0.5, coupling=0, scheme="high_order", r_max=10, t_max=1, cfl=1)
     estimate = sp.estimate_error(run, lambda run: run[-1]["Phi"][0])
     exact = -1 / math.e  # (1 - 2 t^2) exp(-t^2)
     assert 0.95 < estimate.error / abs(estimate.value - exact) < 1.3
@@ -117,7 +118,7 @@ def test_the_estimate_is_sharp_when_the_time_step_rules():
         ("amplitude", "1e29", "trapped"),
         ("cells", "1e25", "memory"),
         ("n_k", "1e12", "memory|beyond sbp2"),
-        ("t_max", "1e25", "memory"),
+        ("t_max", "1e25", "memory|Lower r_max, or t_max"),
     ],
 )
 def test_a_set_up_beyond_the_limits_is_refused(scheme, name, value, cause, capsys):
@@ -127,6 +128,6 @@ def test_a_set_up_beyond_the_limits_is_refused(scheme, name, value, cause, capsy
 
 
 def test_a_narrow_shell_far_out_has_the_mass_of_a_thin_one():
-    run = sp.simulate(amplitude=1e-4, center=20, width=0.01, cells=20000, t_max=0)
+    run = simulate_paper(amplitude=1e-4, center=20, width=0.01, cells=20000, t_max=0)
     energy = 2 * math.pi * 20**2 * 1e-8 * (math.pi / 2) ** 0.5 / 0.01
     assert run[0]["misner_sharp_mass"][-1] == pytest.approx(energy, rel=1e-3)

@@ -6,9 +6,11 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from helpers import ROOT, SMALL, flags, spherico
 
 
+@pytest.mark.validation
 def test_the_wheel_runs_the_readme_and_a_notebook_and_writes_nothing_into_itself(tmp_path):
     source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"
     shutil.copytree(
@@ -34,7 +36,7 @@ def test_the_wheel_runs_the_readme_and_a_notebook_and_writes_nothing_into_itself
     code = f"{example}\nassert sp.__file__.startswith({str(site)!r})"
     subprocess.run([sys.executable, "-c", code], check=True, **options)
     # In the example's scheme, which this copy of the package has just compiled.
-    job = spherico("run", "collapse", *flags(**SMALL, scheme="puncture"), **options)
+    job = spherico("run", "collapse", *flags(**SMALL | {"scheme": "puncture"}), **options)
     assert job.returncode == 0 and (work / "runs" / "collapse" / "collapse.ipynb").exists(), (
         job.stderr
     )

@@ -80,8 +80,8 @@ def _last_field(name: str, run: Run) -> Array:
 
 def _order(coarse: Value, medium: Value, fine: Value, ratio: float) -> float:
     with np.errstate(divide="ignore", invalid="ignore"):
-        gain = np.abs(coarse - medium).max() / np.abs(medium - fine).max()
-        return float(np.log(gain) / np.log(ratio))
+        first, second = (np.nanmax(np.abs(x - medium), initial=0) for x in (coarse, fine))
+        return float(np.log(first / second) / np.log(ratio))
 
 
 def richardson(values: list[Value], ratio: float, design: int) -> tuple[Value, Value]:

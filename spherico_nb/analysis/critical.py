@@ -236,6 +236,7 @@ def find_threshold(
     family = Family((lower, upper), vary, parameters)
     with progress_bar(family.progress, digits, 0, "{n:.0f} of {total} digits") as bar:
         low, high = _check_bracket(family, lower, upper)
+        family.keep()
         low, high = _narrowest(family.trials_at(family.cells), low, high)
         low, high = _narrow(family, low, high, digits, bar)
         converged = _converged_digits(family, low, high)

@@ -44,12 +44,13 @@ def default_extent(run: Run) -> float:
         pulse_edge = 1.2 * run[0].r[size > 1e-3 * size.max()].max(initial=0)
     else:
         pulse_edge = 0
-    return float(min(p.r_max, max(p.r_max / 3, pulse_edge)))
+    return float(min(p.r_max, np.clip(p.r_max / 3, pulse_edge, 2 * pulse_edge or None)))
 
 
 def field_range(run: Run, field: str, r_max: float) -> tuple[float, float]:
     """Limits that hold a field at every saved time."""
     values = np.concatenate([snap[field][snap.r <= r_max] for snap in with_field(run, field)])
+    values = values[~np.isnan(values)]
     margin = 0.05 * (np.ptp(values) or 1.0)
     return float(values.min() - margin), float(values.max() + margin)
 
@@ -59,5 +60,5 @@ def correlator_limit(snapshots: Iterable[Snapshot], kind: str, r_max: float) -> 
     sizes = [0.0]
     for snap in snapshots:
         shown = np.count_nonzero(snap.r <= r_max)
-        sizes.append(np.abs(snap.correlator(kind)[:shown, :shown]).max())
+        sizes.append(np.nanmax(np.abs(snap.correlator(kind)[:shown, :shown]), initial=0))
     return float(max(sizes))

@@ -5,25 +5,41 @@ __all__ = ['NEEDS_MODES', 'unequal_time_correlator', 'NullCorrelator', 'null_cor
 
 # %% ../../nbs/analysis/02_two_point.ipynb #18f17795
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from .plots import snapshot_near
 from ..inputs.input_files import PathName
 from ..numerics.jit import Array, Value
 from ..numerics.stencils import interpolate, root_between
+from ..simulation.reach import reached
 from ..storage.folder import given_run
 from ..storage.results import Run, Snapshot
 
 NEEDS_MODES = "Call simulate with n_k above 0 and save_modes=True."
 
 # %% ../../nbs/analysis/02_two_point.ipynb #0152c0ef
+def _with_modes(source: Run | PathName, kind: str) -> tuple[Run, Run]:
+    """A run, and the part of it that holds this kind of modes."""
+    run = given_run(source, NEEDS_MODES)
+    if not run.parameters.n_k:
+        raise ValueError("This run has no quantum modes, or does not say what they are.")
+    if not (snapshots := tuple(snap for snap in run if kind in snap.stored("modes"))):
+        run.at(0).modes(kind)  # raises, and says how to save them
+    return run, replace(run, snapshots=snapshots)
+
+
+def _blank(run: Run, t: Value, r: Array) -> Array:
+    """A factor that is nan where the boundary has reached the modes, and 1 elsewhere."""
+    return np.where(reached(run.parameters, t, r), np.nan, 1.0)
+
+
 def _mode_sum(
     run: Run, left: Callable[[int], Value], right: Callable[[int], Value] | None = None
 ) -> Value:
     """Sum left * conj(right). Each gives the modes of one l, with shape (mass, k, point)."""
-    if not run.parameters.n_k:
-        raise ValueError("This run has no quantum modes, or does not say what they are.")
     modes, total = run.parameters.modes, 0.0
     for l in range(modes.l_max + 1):
         _, _, weight = modes.describe(l * modes.masses + np.arange(modes.masses))
@@ -50,9 +66,10 @@ def unequal_time_correlator(run: Run | PathName, t1: float, t2: float, kind: str
     Example:
         C = sp.unequal_time_correlator(run, 1, 2)
     """
-    run = given_run(run, NEEDS_MODES)
-    first, second = run.at(t1), run.at(t2)
-    return _mode_sum(run, lambda l: first.modes(kind, l), lambda l: second.modes(kind, l))
+    run, part = _with_modes(run, kind)
+    first, second = snapshot_near(run, part, t1), snapshot_near(run, part, t2)
+    matrix = _mode_sum(run, lambda l: first.modes(kind, l), lambda l: second.modes(kind, l))
+    return matrix * np.outer(_blank(run, first.t, first.r), _blank(run, second.t, second.r))
 
 # %% ../../nbs/analysis/02_two_point.ipynb #0d9eb136
 class NullCorrelator(NamedTuple):
@@ -88,12 +105,13 @@ def null_correlator(
         ray = sp.null_correlator(run, V=5)
         print(ray.along, ray.matrix.shape)
     """
-    run = given_run(run, NEEDS_MODES)
+    run, part = _with_modes(run, kind)
     given = {name: value for name, value in (("U", U), ("V", V)) if value is not None}
     if len(given) != 1:
         raise ValueError("Give exactly one of U and V.")
     ((name, value),) = given.items()
-    points = [(snap, r) for snap in run if (r := _crossing(snap, name, value)) is not None]
+    labelled = (snap for snap in part if name in snap)  # SpheriCo.jl saves U and V at other steps
+    points = [(snap, r) for snap in labelled if (r := _crossing(snap, name, value)) is not None]
     if not points:
         raise ValueError(f"The ray {name} = {value:g} crosses no saved slice.")
     matrix = _mode_sum(
@@ -103,9 +121,6 @@ def null_correlator(
         ),
     )
     along = [interpolate(snap.r, snap["V" if name == "U" else "U"], r) for snap, r in points]
-    return NullCorrelator(
-        np.array(along),
-        np.array([snap.t for snap, _ in points]),
-        np.array([r for _, r in points]),
-        matrix,
-    )
+    t, r = np.transpose([(snap.t, r) for snap, r in points])
+    blank = _blank(run, t, r)
+    return NullCorrelator(np.array(along), t, r, matrix * np.outer(blank, blank))

@@ -38,7 +38,7 @@ from ..simulation.field import block_costs, first_groups
 from ..simulation.refusals import prepare
 
 HOLE: dict[str, Any] = {"amplitude": 1.25, "coupling": 1}
-FLAGSHIP = HOLE | {"n_k": 30, "l_max": 90}
+FLAGSHIP = HOLE | {"vacuum": "flat", "n_k": 30, "l_max": 90}
 LASTING = {"scheme": "puncture", "t_max": 375}
 STRESS = {"solver": "vacuum_stress", "incoming": 1.25, "coupling": 1}
 THRESHOLD = {"solver": "find_threshold", "lower": 0.16, "upper": 0.18, "scheme": "high_order"}
@@ -165,7 +165,7 @@ if solver == "hawking":
 elif solver == "vacuum_stress":
     sp.vacuum_stress(incoming=0.1, coupling=1, v_max=-1)
 else:
-    sp.simulate(scheme=parameters.get("scheme"), n_k=1, t_max=0.01)
+    sp.simulate(scheme=parameters.get("scheme"), vacuum=parameters.get("vacuum"), n_k=1, t_max=0.01)
 start = time.perf_counter()
 found = getattr(sp, solver)(**parameters)
 if solver == "hawking":
@@ -209,7 +209,9 @@ def runs_table(full: bool) -> list[str]:
             ("The same to v = 100", 1, STRESS | {"v_max": 100}),
         ]
         name, t_max = ("Flagship", 8) if full else ("The flagship's first quarter", 2)
-        cases.append((f"{name}, `sbp2`", 1, FLAGSHIP | {"t_max": t_max, "out": out}))
+        cases.append(
+            (f"{name}, `sbp2`", 1, FLAGSHIP | {"scheme": "sbp2", "t_max": t_max, "out": out})
+        )
         for name, repeats, parameters in cases:
             seconds, peak = min(whole_run(**parameters) for _ in range(repeats))
             lines.append(f"| {name} | {seconds:.1f} | {peak / 1e9:.2f} |")
@@ -279,7 +281,14 @@ def gains_table(times: dict[str, Array]) -> list[str]:
     return lines
 
 # %% ../../nbs/interface/06_benchmark.ipynb #ed5dfc27
-LARGE = HOLE | {"n_k": 300, "pv_mass": 10, "scheme": "high_order", "backreaction": True, "t_max": 8}
+LARGE = HOLE | {
+    "vacuum": "flat",
+    "n_k": 300,
+    "pv_mass": 10,
+    "scheme": "high_order",
+    "backreaction": True,
+    "t_max": 8,
+}
 LATENCY, BANDWIDTH = 2e-6, 1e10  # of one message: seconds, and bytes a second
 
 
@@ -332,6 +341,7 @@ def plot_error_against_time(path: Path) -> None:
             warnings.simplefilter("ignore", ResolutionWarning)
             run = simulate(
                 **HOLE,
+                vacuum="flat",
                 n_k=10,
                 l_max=6,
                 dk=np.pi / 10,

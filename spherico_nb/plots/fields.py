@@ -9,8 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..analysis.plots import default_extent, snapshot_near, with_field
+from ..inputs.values import ParameterError
 from .sources import Plottable, as_run
-from .style import HORIZON, axes_or_new, diverging, label, legend_below, say
+from spherico_nb.plots.style import (
+    HORIZON,
+    NO_VALUE,
+    axes_or_new,
+    diverging,
+    label,
+    legend_below,
+    say,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,7 +61,7 @@ def plot_field(
 def plot_spacetime(
     run: Plottable, field: str = "Phi", ax: "Axes | None" = None, r_max: float | None = None
 ) -> "Axes":
-    """Draw a field over r and t, with the track of the horizon. A lone snapshot is a band.
+    """Draw a field over r and t, with the horizon. Grey has no value, and a lone snapshot is a band.
 
     Args:
         run: a run, one of its snapshots, or its folder.
@@ -74,6 +83,8 @@ def plot_spacetime(
         ax.set(yticks=times, ylim=times + [-0.5, 0.5])
         times, values = times + [-0.25, 0.25], values[[0, 0]]
     mesh = ax.pcolormesh(r, times, values, **diverging(values))
+    if np.isnan(values).any():
+        ax.set_facecolor(NO_VALUE)
     ax.figure.colorbar(mesh, ax=ax, label=label(field))
     if count := run.horizons["t"].size:
         marker = "o" if count == 1 else None
@@ -130,7 +141,11 @@ def plot_constraints(run: Plottable, ax: "Axes | None" = None) -> "Axes":
     Example:
         sp.plot_constraints(run)
     """
-    run = with_field(as_run(run, "plot_constraints"), "H")
+    run = as_run(run, "plot_constraints")
+    if "H" not in run[0]:
+        raise ParameterError(
+            "This run holds no H and P: SpheriCo.jl saves neither them nor the coupling that they need."
+        )
     extent, ax = default_extent(run), axes_or_new(ax)
     sizes: dict[str, list[float]] = {"H": [], "P": []}
     for snap in run:

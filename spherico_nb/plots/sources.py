@@ -11,7 +11,6 @@ from typing import TypeVar
 
 from ..harness.folder import find_result, result_path
 from ..inputs.input_files import PathName
-from ..inputs.parameters import Parameters
 from ..inputs.solvers import SOLVERS
 from ..storage.folder import load
 from ..storage.results import Run, Snapshot
@@ -44,7 +43,7 @@ Plottable = Run | Snapshot | PathName
 def as_run(source: Plottable, plot: str) -> Run:
     """A run as it is, a snapshot as a run of one, or the run in a folder. It is not empty."""
     if isinstance(source, Snapshot):
-        return Run(Parameters(r_max=float(source.r[-1])), "finished", "", (source,))
+        return Run(source.parameters, "finished", "", (source,))
     run = opened(source, Run, load, plot)
     if not run.snapshots:
         raise ValueError(f"The run has saved nothing yet; its status is {run.status!r}.")

@@ -14,7 +14,7 @@ from ..formulations.conformal import Gauge, braked_response
 from ..formulations.puncture import Z4C
 from ..formulations.z4c import Z4cConstants
 from ..formulations.z4c_boundary import open_rates
-from ..gravity.diagnostics import Horizon, find_horizon, misner_sharp_mass
+from ..gravity.diagnostics import find_horizon, misner_sharp_mass
 from ..gravity.initial_data import Pulse, TrappedError, first_slice
 from ..gravity.slice import Slice
 from ..gravity.slicing import SLICINGS
@@ -74,7 +74,8 @@ class Puncture(Stretched):
     formulation, slicings = Z4C, tuple(SLICINGS)
     rates_at, advance = staticmethod(open_rates), staticmethod(advance_z4c)
     layout, mode_kernels = ShiftedLayout, SHIFTED_KERNELS
-    gauge_frequency = 5.36
+    kinds = ("phi", "dt_phi", "dr_phi")  # the others divide by r^l, and r = 0 is no centre here
+    gauge_frequency, cells_per_length = 5.36, 5.0
 
     def __init__(self, p: Parameters) -> None:
         super().__init__(p)
@@ -83,14 +84,16 @@ class Puncture(Stretched):
     def own_defaults(self, pulse: Pulse) -> dict[str, Any]:
         p, (mass, _) = self.p, masses(self.p, pulse)
         rate = float(f"{1 / max(mass, pulse.width / 3):.2g}")
-        far = 10.0 * math.ceil((pulse.reach + 1.5 * p.t_max) / 10)
         return {
             "slicing": "shock_avoiding",
             "damping": not p.backreaction,
             "kappa1": rate,
             "eta": shell_friction(mass, pulse) or rate,
-            "r_max": p.r_max if p.n_k else max(p.r_max, far),
+            "r_max": max(p.r_max, 10.0 * math.ceil(self.room(pulse) / 10)),
         }
+
+    def room(self, pulse: Pulse) -> float:
+        return 0.0 if self.p.n_k else pulse.reach + 1.5 * self.p.t_max
 
     def resolution(self, pulse: Pulse) -> dict[str, Any]:
         p, width, (_, hole) = self.p, pulse.width, masses(self.p, pulse)
@@ -134,12 +137,14 @@ class Puncture(Stretched):
         yield from super().conflicts()
         yield (
             p.infalling,
-            "infalling needs scheme='sbp2' or 'high_order'; puncture has no use for it.",
+            "infalling is for the paper's gauge, and puncture has no use for it. "
+            "Add scheme='sbp2' or 'high_order'.",
         )
         yield p.kappa2 <= -1, f"kappa2 = {p.kappa2:g} makes errors grow: it must be above -1."
         yield (
             p.dissipation < LEAST_DISSIPATION,
-            f"dissipation = {p.dissipation:g} is unstable: puncture needs at least {LEAST_DISSIPATION}.",
+            f"dissipation = {p.dissipation:g} is unstable: puncture needs at least {LEAST_DISSIPATION}. "
+            "For the paper's dissipation, add scheme='sbp2'.",
         )
 
     def _out_of_modes(self, t: float, found: float = 0.0) -> str:
@@ -165,17 +170,20 @@ class Puncture(Stretched):
         if not (horizon := find_horizon(grid.r, s)):
             return {}
         found = {
-            "hole": self._too_small(grid, s, t, horizon),
+            "hole": self._too_small(grid, s, t),
             "modes": self._out_of_modes(t, horizon.mass),
         }
         return {subject: text for subject, text in found.items() if text}
 
-    def _too_small(self, grid: Grid, s: Slice, t: float, horizon: Horizon) -> str:
-        p = self.p
-        if grid.r[0] * s.B[0] ** 0.5 < horizon.mass / 2:  # no puncture has formed
-            return ""
+    def hole_cells(self, grid: Grid, s: Slice, t: float) -> tuple[float, float]:
+        horizon = find_horizon(grid.r, s)
+        if not horizon or grid.r[0] * s.B[0] ** 0.5 < horizon.mass / 2:  # no puncture has formed
+            return super().hole_cells(grid, s, t)
         inside = float(np.interp(horizon.radius, grid.r, np.arange(len(grid.r)) + 0.5))
-        needed = cells_needed(t / horizon.mass) * (0.7 if p.n_k else 1)
+        return inside, cells_needed(t / horizon.mass) * (0.7 if self.p.n_k else 1)
+
+    def _too_small(self, grid: Grid, s: Slice, t: float) -> str:
+        p, (inside, needed) = self.p, self.hole_cells(grid, s, t)
         if inside >= needed:
             return ""
         enough = 16 * math.ceil(1.25 * p.cells * needed / inside / 16)

@@ -19,6 +19,7 @@ from ..inputs.parameters import Parameters
 from ..kernels.blocks import ModeKernels
 from ..numerics.grid import Grid
 from ..numerics.jit import Array, Value
+from ..quantum.correlators import KINDS
 from ..quantum.layout import ModeLayout
 from .clocks import Clock
 
@@ -44,6 +45,7 @@ class Scheme(ABC):
     order: ClassVar[int]  # in space
     time_order: ClassVar[int]
     slicings: ClassVar[tuple[str, ...]]  # those that it takes
+    kinds: ClassVar[tuple[str, ...]] = KINDS  # of correlators and modes, that mean something in it
     gauge_frequency: ClassVar[
         float
     ]  # the fastest of the geometry, in units of 1 / dr at the origin
@@ -53,18 +55,31 @@ class Scheme(ABC):
     published_horizon: ClassVar[bool] = False  # found as SpheriCo.jl finds it
     adapts: ClassVar[bool] = False  # whether its grid can follow a solution inwards
     boundary_keeps_constraints: ClassVar[bool] = True  # if not, a run says how far in the damage is
+    cells_per_length: ClassVar[float] = 0.0  # that a sharp collapse must have; 0 asks for none
     chunk_stages: int = 32  # between two looks at the slice
 
     def __init__(self, p: Parameters) -> None:
         self.p = p
 
     def own_defaults(self, pulse: Pulse) -> dict[str, Any]:
-        """Its choices for parameters that have other declared defaults, such as r_max."""
+        """Its choices for the gauge, the damping and the like, which the resolution may depend on."""
         return {}
+
+    def room(self, pulse: Pulse) -> float:
+        """The r_max that it wants for this run, beside what the probes and the modes need."""
+        return 0.0
 
     @abstractmethod
     def resolution(self, pulse: Pulse) -> dict[str, Any]:
         """Defaults for cells, cfl, dissipation and the like. All the others are settled by now."""
+
+    def finer(self, factor: float, only_at_centre: bool) -> dict[str, Any]:
+        """Its resolution, with cells that are smaller by `factor`."""
+        return {"cells": 16 * math.ceil(factor * self.p.cells / 16)}
+
+    def wider(self, r_max: float) -> dict[str, Any]:
+        """The changes that add cells to its grid out to `r_max`. There are none if it cannot."""
+        return {}
 
     @abstractmethod
     def grid(self, cells: int | None = None) -> Grid:
@@ -114,6 +129,10 @@ class Scheme(ABC):
     def doubts(self, grid: Grid, s: Slice, t: float) -> dict[str, str]:
         """What to warn of in a saved slice, by subject. The last word on each is kept."""
         return {}
+
+    def hole_cells(self, grid: Grid, s: Slice, t: float) -> tuple[float, float]:
+        """The cells inside the horizon, and those that the hole needs to last until time `t`."""
+        return 1.0, 0.0
 
     def puncture_radius(self, grid: Grid, s: Slice, horizon: float) -> float:
         """How far out the centre of a black hole is unresolved by design. Zero if it is not."""

@@ -5,6 +5,7 @@ __all__ = ['WIDEST_CELL', 'Stretched']
 
 # %% ../../nbs/schemes/05_stretched.ipynb #f952843d
 import math
+from dataclasses import replace
 from typing import Any
 
 from ..numerics.grid import Grid, stretched_grid
@@ -33,6 +34,20 @@ class Stretched(Scheme):
         cfl = min(0.5, round(0.05 / (first * p.modes.top_frequency), 2)) if p.backreaction else 0.5
         cells = 16 * math.ceil(max(p.r_max * stretch * density, 64) / 16)
         return {"cells": cells, "stretch": stretch, "cfl": cfl, "dissipation": 0.5}
+
+    def finer(self, factor: float, only_at_centre: bool) -> dict[str, Any]:
+        if not only_at_centre:
+            return super().finer(factor, only_at_centre)
+        first = self.first_cell()
+        last = first * math.cosh(self.p.stretch)
+        return type(self)(replace(self.p, stretch=0.0)).fit(first / factor, last)  # chosen anew
+
+    def wider(self, r_max: float) -> dict[str, Any]:
+        p = self.p
+        step, scale = p.stretch / (p.cells - 0.5), p.r_max / math.sinh(p.stretch)
+        cells = math.ceil(math.asinh(r_max / scale) / step + 0.5)
+        stretch = step * (cells - 0.5)
+        return {"cells": cells, "stretch": stretch, "r_max": scale * math.sinh(stretch)}
 
     def grid(self, cells: int | None = None) -> Grid:
         return stretched_grid(self.p.r_max, cells or self.p.cells, self.p.stretch)

@@ -4,7 +4,10 @@
 __all__ = ['COLLAPSED', 'WithoutShift']
 
 # %% ../../nbs/schemes/03_without_shift.ipynb #a0784366
+from typing import Any
+
 from ..formulations.first_order import FIRST_ORDER
+from ..gravity.initial_data import Pulse
 from ..gravity.slice import Slice
 from ..numerics.grid import Grid
 from .scheme import Findings, Scheme
@@ -17,6 +20,9 @@ class WithoutShift(Scheme):
     """What the schemes of the paper's formulation share."""
 
     formulation, slicings, lowest_lapse = FIRST_ORDER, ("1+log",), -1e-3
+
+    def own_defaults(self, pulse: Pulse) -> dict[str, Any]:
+        return {"slicing": "1+log", "damping": False, "kappa1": 0.0}
 
     def conflicts(self) -> Findings:
         yield (

@@ -9,7 +9,7 @@ import numpy as np
 from ..gravity.diagnostics import misner_sharp_mass
 from ..gravity.matter import total_stress
 from ..gravity.slice import Slice, Stress
-from ..inputs.parameters import Parameters
+from ..inputs.parameters import Parameters, make_pulse
 from ..numerics.jit import Array, Value
 from .health import Breakdown
 
@@ -22,8 +22,11 @@ def mass_slope(r: Value, s: Slice, T: Stress, coupling: Value) -> Value:
 
 def mass_defect(r: Array, s: Slice, coupling: float) -> Array:
     """The mass inside each sphere, less that of the classical field."""
+    from scipy.interpolate import make_interp_spline
+
     slope = mass_slope(r, s, total_stress(s, Stress(0, 0, 0, 0)), coupling)
-    matter = np.cumsum(np.r_[0, np.diff(r) * (slope[1:] + slope[:-1]) / 2])
+    # The trapezoid rule's own error would pass for a defect in the wide cells.
+    matter = make_interp_spline(r, slope, k=5).antiderivative()(r)
     return np.asarray(misner_sharp_mass(r, s) - matter)
 
 # %% ../../nbs/simulation/15_audit.ipynb #d1b4a9f8
@@ -37,7 +40,7 @@ class Audit:
 
     def __init__(self, p: Parameters, r: Array, first: Slice) -> None:
         self.p, self.applies = p, not (p.noise or p.backreaction)
-        self.boundary_ray = float(first.V[-1])
+        self.boundary_ray, self.reach = float(first.V[-1]), make_pulse(p).reach
         # The floor stands for rounding, where there is no mass at all.
         self.mass = max(float(misner_sharp_mass(r, first)[-1]), 1e-6 * p.r_max)
 
@@ -78,6 +81,12 @@ class Audit:
         if drift.max() < NOTICEABLE:
             return None
         return float(r[judged][np.argmax(drift >= NOTICEABLE) - 1]), float(drift.max())
+
+    def spoilt_mass(self, r: Array, s: Slice, horizon: float | None, t: float) -> Value:
+        """At each point, whether waves that dissolved have left the mass wrong."""
+        radius, _ = self.far_zone(r, s, horizon) or (np.inf, 0.0)
+        whole = np.abs(misner_sharp_mass(r, s) / self.mass - 1) < NOTICEABLE
+        return (r > radius) & ~(whole & (r > self.reach + t))
 
     def boundary_reach(self, r: Array, s: Slice) -> float:
         """The radius down to which light from the boundary has come."""

@@ -24,12 +24,13 @@ from ..inputs.parameters import Parameters, check_name, parse_parameters
 from ..inputs.values import ParameterError, ResolutionWarning, exceeds
 from ..numerics.team import Team, world
 from ..schemes.scheme import Scheme
+from .choices import extended, first_choice, rehearsed
 from .evolution import Evolution
 from .health import Breakdown
 from .reach import cautions
-from .refusals import prepare, validate
+from .refusals import validate
 from .signals import deferred_signals
-from .snapshots import judge, snapshot_data, verdict
+from .snapshots import blank_out, judge, snapshot_data, verdict
 from ..storage import folder as storage
 from ..storage.checkpoints import find_checkpoint, read_checkpoint, write_checkpoint
 from ..storage.results import Run, Snapshot, memory_snapshot
@@ -80,6 +81,7 @@ class Driver:
         if breakdown := evolution.audit.forbidden(evolution.grid.r, evolution.slice, now.horizon):
             return breakdown
         data |= evolution.take_series()
+        blank_out(evolution, data)
         field, s = evolution.field, evolution.slice
         modes = {f"modes/{kind}": field.all_modes(kind, s) for kind in p.save_modes if field}
         if not self.folder:
@@ -192,9 +194,9 @@ class Driver:
         return run
 
 # %% ../../nbs/simulation/13_driver.ipynb #93b62b1e
-def _caution(scheme: Scheme, team: Team, extended: bool = False) -> None:
+def _caution(scheme: Scheme, team: Team) -> None:
     """Warn of what can be foreseen, before anything is written."""
-    for caution in cautions(scheme, extended) if team.rank == 0 else []:
+    for caution in cautions(scheme) if team.rank == 0 else []:
         warnings.warn(caution, stacklevel=3)
 
 
@@ -208,21 +210,22 @@ def simulate(**parameters: Any) -> Run:
         The run, with its snapshots.
 
     Raises:
-        ParameterError: before any work, if the set-up is refused.
+        ParameterError: before anything is written, if the set-up is refused.
         SimulationError: if the run breaks down. Its `run` holds what was saved.
 
     Example:
         run = sp.simulate(
-            amplitude=1.25, coupling=1, scheme="high_order", t_max=2,
+            amplitude=1.25, coupling=1, t_max=2,
             n_k=3, save_modes=True, output_every=0.5, out="runs/small",
         )
     """
     team = Team(parse_parameters({"threads": parameters.get("threads")}).threads, world())
     with team.working(ParameterError, SimulationError, KeyboardInterrupt), ExitStack() as lock:
-        p = prepare(parameters, team)
+        p = first_choice(parameters, team)
         folder = Path(p.out).absolute() if p.out else None
         if folder and team.rank == 0:
             check_vacant(folder, p.overwrite)
+        p = rehearsed(p, parameters, team)
         evolution = Evolution(p, team)
         _caution(evolution.scheme, team)
         if folder and team.rank == 0:
@@ -261,6 +264,8 @@ def _with_changes(p: Parameters, changes: dict[str, Any]) -> Parameters:
 def resume(folder: PathName | Run, **changes: Any) -> Run:
     """Continue a run from its last checkpoint, or extend it.
 
+    If the new t_max needs a wider grid, a classical run in puncture gets one. Any other is refused.
+
     Args:
         folder: the `out` of the run, or a run that has one.
         **changes: a new t_max, output_times, output_every, stop_at_horizon, checkpoint_minutes,
@@ -290,9 +295,10 @@ def resume(folder: PathName | Run, **changes: Any) -> Run:
             raise ParameterError(
                 f"t_max = {p.t_max:g} is before t = {reached:g}, which the run has already saved."
             )
+        p = extended(stored, p)
         validate(replace(p, out=str(path)), team, done=reached / max(p.t_max, 1e-300))
         evolution = Evolution(p, team)
-        _caution(evolution.scheme, team, extended=p.t_max > stored.t_max)
+        _caution(evolution.scheme, team)
         if checkpoint:
             with read_checkpoint(checkpoint) as saved:
                 evolution.restore(saved)

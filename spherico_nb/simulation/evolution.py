@@ -12,6 +12,7 @@ from ..gravity.diagnostics import ricci_scalar, trapped_radius
 from ..gravity.matter import total_stress
 from ..gravity.slice import Stress
 from ..inputs.parameters import Parameters, make_pulse
+from ..inputs.values import ParameterError
 from ..numerics.jit import Array
 from ..numerics.team import Team
 from ..schemes.table import scheme_of
@@ -151,17 +152,28 @@ class Evolution:
         blocks = self.field.all_blocks() if self.field else iter(())
         return Checkpoint(asdict(self.progress), arrays | self.system.memory(), blocks)
 
+    def _repeat_until(self, t: float) -> None:
+        """Only their own evolution from the first slice can fill cells that were added."""
+        targets, self.clock.targets = self.clock.targets, np.array([t])
+        while not self.finished:
+            if breakdown := self.advance():
+                raise ParameterError(
+                    f"The run cannot be widened: on the wider grid, {breakdown.symptom} at "
+                    f"t = {self.progress.t:.3g}. Start a new run with this t_max."
+                )
+        self.clock.targets = targets
+
     def restore(self, saved: Checkpoint) -> None:
-        """Put a checkpoint into a fresh evolution."""
-        self.progress, arrays, geometry = (
-            Progress(**saved.progress),
-            saved.arrays,
-            self.spacetime.geometry,
-        )
+        """Put a checkpoint into a fresh evolution, whose grid may be wider if it is classical."""
+        progress, arrays = Progress(**saved.progress), saved.arrays
+        geometry = self.spacetime.geometry
         if self.refiner:
-            self.refiner.set_level(self.progress.level)
-        geometry.state[:], geometry.past[:] = arrays["state"], arrays["past"]
-        self.series = {name: [arrays[name]] for name in self.series}
+            self.refiner.set_level(progress.level)
+        if arrays["state"].shape == geometry.state.shape:
+            geometry.state[:], geometry.past[:] = arrays["state"], arrays["past"]
+        else:
+            self._repeat_until(progress.t)
+        self.progress, self.series = progress, {name: [arrays[name]] for name in self.series}
         self.system.recall(arrays)
         if self.field:
             self.field.restore(saved.blocks)

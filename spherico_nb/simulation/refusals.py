@@ -63,9 +63,8 @@ def _conflicts(scheme: Scheme) -> Findings:
     yield (
         p.backreaction and p.vacuum != "flat" and p.counterterms == "published",
         "counterterms='published' repeats the paper, whose modes start as those of flat space. "
-        f"Use the renormalised ones with vacuum={p.vacuum!r}.",
+        "Add vacuum='flat', or leave counterterms out.",
     )
-    yield p.vacuum != "flat" and not p.n_k, "vacuum needs quantum modes: set n_k above 0."
     yield from scheme.conflicts()
     yield (
         exceeds(max(p.probes, default=0), p.r_max),

@@ -29,7 +29,7 @@ from spherico_nb.harness.files import (
 )
 from ..harness.folder import STAGED, finish_replacing, holding, result_file, result_path
 from ..inputs.input_files import PathName
-from ..inputs.parameters import Parameters, parse_parameters
+from ..inputs.parameters import UNSTORED, Parameters, parse_parameters
 from ..numerics.jit import Value
 from ..schemes.table import scheme_of
 from .results import HISTORY, Run, Snapshot
@@ -67,7 +67,8 @@ def read_parameters(folder: Path) -> Parameters:
         raise FileNotFoundError(f"There is no run in {folder}: it has no run.h5.")
     with read_hdf5(path) as file:
         profile = file["profile"][()] if "profile" in file else None
-        return parse_parameters(json.loads(file.attrs["parameters"]) | {"profile": profile})
+        stored = UNSTORED | json.loads(file.attrs["parameters"])
+        return parse_parameters(stored | {"profile": profile})
 
 
 def write_status(folder: Path, status: str, message: str = "") -> None:

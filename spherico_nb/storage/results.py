@@ -33,6 +33,8 @@ NULL_STRESS = ("T_UU_q", "T_UV_q", "T_VV_q")
 class Snapshot(Mapping[str, Array]):
     """The solution at one time `t`, on the radii `r`."""
 
+    parameters: Parameters  # those of its run
+
     def __init__(
         self, t: float, step: int, contents: Sequence[str], read: Reader, published: bool
     ) -> None:
@@ -111,7 +113,10 @@ class Snapshot(Mapping[str, Array]):
         return self.read(f"{group}/{kind}", index)
 
     def correlator(self, kind: str = "phi") -> Array:
-        """The real part of the equal-time correlator, as a matrix on `r`."""
+        """The real part of the equal-time correlator, as a matrix on `r`.
+
+        It is nan where the boundary has reached the modes, beyond r = r_max - t.
+        """
         return np.asarray(self._saved("correlators", kind, "correlators"))
 
     def outer_branch(self, coordinate: str) -> int:
@@ -130,6 +135,12 @@ class Snapshot(Mapping[str, Array]):
 
         Inside a black hole the areal radius may turn back. Its outermost branch is used.
         """
+        radii = self.radii(coordinate, values)
+        rows = interpolate(self.r, self.correlator(kind), radii)
+        return np.asarray(interpolate(self.r, rows.T, radii))
+
+    def radii(self, coordinate: str, values: Value) -> Array:
+        """The r at which a radial coordinate has these values, on its outermost branch."""
         x = self.r if coordinate == "r" else self[coordinate]
         first = self.outer_branch(coordinate)
         values = np.atleast_1d(np.asarray(values, dtype=float))
@@ -139,10 +150,7 @@ class Snapshot(Mapping[str, Array]):
             )
         # The map need not be smooth where it turns, so we invert it on a finer grid.
         fine = np.interp(np.arange(first, len(x) - 0.95, 1 / 16), np.arange(len(x)), self.r)
-        radii = np.interp(values, interpolate(self.r, x, fine), fine)
-        return np.asarray(
-            interpolate(self.r, interpolate(self.r, self.correlator(kind), radii).T, radii)
-        )
+        return np.asarray(np.interp(values, interpolate(self.r, x, fine), fine))
 
     def modes(self, kind: str = "phi", l: int | slice | Sequence[int] = slice(None)) -> Value:
         """The saved complex modes, with shape (l, mass, k, r); with an `l`, or several, those alone."""
@@ -186,6 +194,10 @@ class Run:
     snapshots: tuple[Snapshot, ...]
     folder: Path | None = None
 
+    def __post_init__(self) -> None:
+        for snap in self.snapshots:
+            snap.parameters = self.parameters
+
     def __len__(self) -> int:
         return len(self.snapshots)
 
@@ -222,7 +234,7 @@ class Run:
 
     @cached_property
     def history(self) -> dict[str, Array]:
-        """The values at r = 0 after every step, with `t` and `proper_time`."""
+        """The values at r = 0 after every step, with `t` and `proper_time`. In a puncture they are nan."""
         return dict(zip(HISTORY, self._series("history", len(HISTORY)), strict=True))
 
     def probe(self, radius: float) -> tuple[Array, Array]:
@@ -255,7 +267,7 @@ class Run:
         p = self.parameters
         lines = [
             f"Run ({self.status}): {p.scheme}, {p.cells} cells"
-            + (f", {p.n_k * p.modes.blocks} modes" if p.n_k else "")
+            + (f", {p.n_k * p.modes.blocks} modes, vacuum {p.vacuum}" if p.n_k else "")
             + (f", coupling {coupling_text(p.coupling)}" if p.cfl else "")  # or else it is unknown
         ]
         if self.snapshots:

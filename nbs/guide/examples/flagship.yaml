@@ -1,5 +1,6 @@
 # The paper's correlator run, in the fast scheme. For the paper's own scheme, set sbp2.
 scheme: high_order
+vacuum: flat
 amplitude: 1.25
 coupling: 1
 t_max: 8
