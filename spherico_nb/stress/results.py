@@ -135,7 +135,7 @@ class VacuumStress:
         v, R, layer = (v - center) / width, R / width, getattr(record, field.kind)
         *found, trusted = read_layer(layer, record.cores, field, v, R, length / width)
         unit = width**field.dimension * (height if name == "Phi" else 1)
-        flat = v <= record.first
+        flat = (v <= record.first) | (not height)
         return np.array([*np.where(flat, 0, found) * unit, trusted | flat])
 
     def _measure(self, name: str, observer: str, v: Array, R: Array, length: float) -> Array:
