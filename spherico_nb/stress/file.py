@@ -19,7 +19,7 @@ OF_A_LAYER = {
     "first": "cone n has the elements from first[n] to first[n + 1]",
     "edges": "the v at which each element starts and ends",
     "errors": "as (field, 2, element): at length 1, and for each e-fold of the length. "
-    "They are times (1 + R)^k, with k = 0 for mass and power, 1 for Phi, and 2 for the rest",
+    "They are times (1 + R)^k, with k = 0 for mass, delta and power, 1 for Phi, and 2 for the rest",
     "allowed": "as (field, element): the largest such error at which a value is given",
 }
 ABOUT = {
@@ -27,8 +27,8 @@ ABOUT = {
     "R Phi is in units of height. Before v = first all is flat, and the pulse lies within reach of 0",
     "cones/event_horizon": "rows v and R, until R has stopped growing",
     "cones/cores": "on each cone, the (v - u) / 2 within which values are interpolated from outside",
-    "cones/classical": "its fields are mass and Phi",
-    "cones/classical/series": "Chebyshev series, as (element, row, term), of R, m and Phi",
+    "cones/classical": "its fields are mass, Phi and delta",
+    "cones/classical/series": "Chebyshev series, as (element, row, term), of R, m, Phi and delta",
     "cones/quantum": "its fields are phi2, T_vv, T_vR, T_RR, pressure and power",
     "cones/quantum/series": "Chebyshev series, as (element, row, term), of R, exp(-delta), 2m / R, "
     "and then of R^2 phi2 and R^4 times the pressure, tau, T_kk and T_RR, each at length 1 and 1 / e. "
