@@ -68,6 +68,8 @@ website:
               - nbs/numerics/03_grid.ipynb
               - nbs/numerics/04_steppers.ipynb
               - nbs/numerics/05_magnus.ipynb
+              - nbs/numerics/06_fitting.ipynb
+              - nbs/numerics/07_rounding.ipynb
           - section: Einstein's equations
             contents:
               - nbs/formulations/01_formulation.ipynb
@@ -145,6 +147,7 @@ website:
               - nbs/storage/03_spherico_jl.ipynb
               - nbs/storage/04_folder.ipynb
               - nbs/storage/05_checkpoints.ipynb
+              - nbs/storage/06_first_tables.ipynb
           - section: Running a simulation
             contents:
               - nbs/simulation/01_spacetime.ipynb

@@ -70,6 +70,8 @@ def test_python_flags_and_yaml_agree(tmp_path):
         "coupling": "8*pi",
         "cells": "1024.0",
         "n_k": "1",
+        "scheme": "sbp2",
+        "vacuum": "flat",
     }
     text |= {
         "backreaction": "true",
@@ -85,6 +87,8 @@ def test_python_flags_and_yaml_agree(tmp_path):
         coupling=8 * np.pi,
         cells=1024.0,
         n_k=np.int32(1),
+        scheme="sbp2",
+        vacuum="flat",
         t_max=0.01,
         backreaction=np.True_,
         stop_at_horizon=True,
@@ -149,7 +153,8 @@ def test_python_flags_and_yaml_agree(tmp_path):
         ({"n_k": 10**4, "scheme": "high_order"}, "memory"),
         ({"cells": 10**12}, "memory"),
         ({"n_k": 3, "output_every": 1e-9}, "on disk"),
-        ({"profile": lambda r: np.sin(r) / r}, "not finite at r = 0"),
+        ({"profile": lambda r: np.exp(-r * r) / r}, "not finite at r = 0"),
+        ({"profile": lambda r: np.sin(r) / r}, "does not fit"),
         ({"profile": lambda r: np.exp(-r)}, "slope must vanish"),
         ({"profile": lambda r: 1 / (1 + r**2) ** 0.5}, "does not fit"),
         ({"profile": ([0, 1], [1, 2, 3])}, "one length"),
@@ -158,7 +163,7 @@ def test_python_flags_and_yaml_agree(tmp_path):
 )
 def test_refused_before_anything_is_written(bad, cause, tmp_path):
     with pytest.raises(sp.ParameterError, match=cause):
-        sp.simulate(**bad, out=tmp_path / "run")
+        sp.simulate(**{"scheme": "sbp2", "vacuum": "flat"} | bad, out=tmp_path / "run")
     assert not (tmp_path / "run").exists()
 
 
@@ -196,6 +201,8 @@ def test_encodings_and_line_ends(encoding, newline, tmp_path):
         ",r,Pi,Phi,note\n1,0,,1.5,first row\n2,0.5,8,2,\n",
         "Φ;Π;r\nMpl;1/M;M\n1,5;8;0\n2;8;0,5\n",
         ";r;Phi\n;0;1.5\n;0.5;2\n",
+        "```csv\nr,Phi\n0,1.5\n0.5,2\n```\n",
+        "0\xa01.5\n0.5\xa02\n\x1a",
     ],
 )
 def test_tables_as_people_save_them(text, tmp_path):
@@ -233,6 +240,7 @@ def test_ghost_rows_change_nothing(stagger, tmp_path):
         (read_profile, "r,Phi\nn/a,1\n0.5,1\n", "line 2"),
         (read_profile, "0,1,5\n0,5,2\n", "line 1"),
         (read_profile, "r,Phi\n", "no rows"),
+        (read_profile, "PK\3\4\0\0\n0 1\n", "not a text file"),
         (read_profile, "0\n0.5 1\n", "line 1"),
         (read_profile, "r,Phi\nabout 0,1\n0.5,1\n", "line 2"),
         (read_profile, "about 0 1\n0.5 1\n", "line 1"),
@@ -296,7 +304,7 @@ def test_import_leaves_the_heavy_libraries_alone():
 def test_a_wide_table_runs_as_its_two_columns(tmp_path, capsys):
     r = np.arange(-2, 60) / 8
     np.savetxt(tmp_path / "wide", np.c_[0 * r, r, np.cos(r), 0.1 * np.exp(-(r**2))])
-    (tmp_path / "p.yaml").write_text("profile: wide\nt_max: 0\n")
+    (tmp_path / "p.yaml").write_text("profile: wide\nt_max: 0\nscheme: sbp2\n")
     command = ["simulate", str(tmp_path / "p.yaml"), "--out", str(tmp_path / "run")]
     assert main(command) == 2 and "profile_columns" in capsys.readouterr().err
     assert main([*command, "-p", "profile_columns", "2,4"]) == 0

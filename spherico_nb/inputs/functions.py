@@ -6,48 +6,49 @@ __all__ = ['NEAREST', 'FARTHEST', 'RUNG', 'evaluate', 'scan']
 # %% ../../nbs/inputs/05_functions.ipynb #10476431
 import math
 import warnings
-from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
+from ..numerics.fitting import Function
 from ..numerics.jit import Array, Value
 
 NEAREST, FARTHEST, RUNG = 1e-12, 1e12, 2e-4
 
 # %% ../../nbs/inputs/05_functions.ipynb #8ea178d6
-def _at_one_point(function: Callable[[Value], Value], x: float) -> Value:
+def _at_one_point(function: Function, x: float) -> Value:
     try:
         return function(x)
     except ArithmeticError:
         return math.nan
 
 
-def evaluate(function: Callable[[Value], Value], x: Array) -> Array:
+def evaluate(function: Function, x: Array) -> Array:
     """The real values of a user's function at the points `x`."""
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
         try:
-            values = np.broadcast_to(function(x.copy()), x.shape)
+            values = np.ma.asarray(function(x.copy()))
         except (TypeError, ValueError):  # written for one number at a time
-            values = np.array([_at_one_point(function, point) for point in x.tolist()])
-    if np.iscomplexobj(values) or values.shape != x.shape or values.dtype.kind in "SU":
+            values = np.ma.asarray([_at_one_point(function, point) for point in x.tolist()])
+    if values.shape not in ((), x.shape) or values.dtype.kind in "cSU":
         raise ValueError("the function must give one real number for each point")
-    return values.astype(float)
+    return np.full(x.shape, np.ma.filled(values.astype(float), np.nan))
 
 
-def scan(
-    function: Callable[[Value], Value], first: float = NEAREST, rung: float = RUNG
-) -> tuple[Array, Array]:
-    """The ladder from `first`, of either sign, outwards, and the function on it.
-
-    It stops short where the function's domain ends.
-    """
-    ladder = first * np.exp(np.arange(0, math.log(FARTHEST / abs(first)), rung))
-    values = [np.empty(0)]
-    for part in np.array_split(ladder, len(ladder) // 1000 + 1):
-        try:
-            values.append(evaluate(function, part))
-        except (ValueError, LookupError, ArithmeticError):
-            break
-    found = np.concatenate(values)
-    return ladder[: len(found)], found
+def scan(function: Function, first: float = NEAREST, rung: float = RUNG) -> tuple[Array, Array]:
+    """The ladder from `first`, of either sign, out to where the function's domain ends, and its values."""
+    x, parts = first * np.exp(np.arange(0, math.log(FARTHEST / abs(first)), rung)), [np.empty(0)]
+    with suppress(ValueError, LookupError, ArithmeticError):
+        for part in np.array_split(x, len(x) // 1000 + 1):
+            parts.append(evaluate(function, part))
+    x = x[: len(y := np.concatenate(parts))]
+    for _ in range(3):
+        with np.errstate(all="ignore"):
+            turn, rise = np.abs(np.diff(y, 2)), np.abs(y[2:] - y[:-2])
+            sharp = np.flatnonzero(turn > rise / 2 + 1e-6 * np.abs(y[1:-1]) + 1e-300)
+        if 0 < len(sharp) < 5000:  # more are noise, or a wave without end
+            gaps = np.union1d(sharp, sharp + 1)
+            more = np.linspace(x[gaps], x[gaps + 1], 17, axis=1)[:, 1:-1].ravel()
+            x, y = np.insert([x, y], gaps.repeat(15) + 1, [more, evaluate(function, more)], axis=1)
+    return x, y

@@ -7,7 +7,7 @@ __all__ = ['parse_keywords']
 from collections.abc import Mapping
 from typing import Any
 
-from .incoming import Samples, incoming_value
+from .incoming import Samples, incoming_value, names_a_file
 from spherico_nb.inputs.parameters import (
     DECLARED,
     check_name,
@@ -17,6 +17,7 @@ from spherico_nb.inputs.parameters import (
     parse_parameters,
     parse_value,
 )
+from .profiles import column_pair
 from .solvers import PULSE_ON_SLICE, SOLVERS
 from .values import ParameterError, Parser, positive
 
@@ -48,12 +49,18 @@ def parse_keywords(
         check_name(name, names, solver)
     given = {name: value for name, value in given.items() if not is_open(value)}
     _check_one_pulse(given)
-    own = {"incoming": incoming_value, **own}
+    columns = given.pop("incoming_columns", None)  # the table that is kept has only its two
+    if columns is not None:
+        columns = parse_value("incoming_columns", columns, column_pair)
+        if not names_a_file(given.get("incoming")):
+            raise ParameterError("incoming_columns picks the columns of a file, but there is none.")
+    own = {"incoming": lambda value: incoming_value(value, columns), **own}
     check_sizes(shared := parse_parameters({n: given[n] for n in given if n not in own}))
-    request = {name: None if name in own else shared[name] for name in names}
+    request = {name: shared.get(name) if name not in own else None for name in names}
+    del request["incoming_columns"]
     for name in own.keys() & given.keys():
         request[name] = parse_value(name, given[name], own[name])
         check_size(name, request[name], divides=own[name] is positive)
-    if isinstance(request.get("incoming"), Samples) and shared.width != 1:
-        raise ParameterError("width describes the Gaussian, which a function as incoming replaces.")
+    if isinstance(request["incoming"], Samples) and shared.width != 1:
+        raise ParameterError("width describes the Gaussian, which your own incoming replaces.")
     return request

@@ -40,7 +40,7 @@ SOLVERS = {
             "Hawking",
             "hawking.h5",
             "spherico_nb.radiation.file:load_hawking",
-            (*PULSE_ON_SLICE, *INCOMING, "l_max", "u_max", *RUNNING),
+            (*PULSE_ON_SLICE, *INCOMING, "incoming_columns", "l_max", "u_max", *RUNNING),
         ),
         Solver(
             "vacuum_stress",
@@ -48,7 +48,7 @@ SOLVERS = {
             "VacuumStress",
             "stress.h5",
             "spherico_nb.stress.file:load_stress",
-            (*INCOMING, "v_max", *RUNNING),
+            (*INCOMING, "incoming_columns", "v_max", *RUNNING),
         ),
     )
 }

@@ -10,12 +10,17 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from ..cones.first_cone import FirstCone
 from ..cones.rays import Start
 from ..cones.spacetime import RayRecord, latest_time, record, too_late
 from ..harness.job import Progress, start_job
 from ..inputs.input_files import PathName
-from ..inputs.noise import amplitude_doubt
+from ..inputs.noise import cleaned
 from ..inputs.values import ParameterError, ResolutionWarning
+from ..numerics.fitting import scatter
+from ..numerics.rounding import rows_of
 from .file import ABOUT, write_hawking
 from .late import measure_late
 from .measuring import Effort
@@ -26,6 +31,18 @@ from .results import Hawking
 ROUGH, FINE = 3e-7, 5e-10  # tolerances, about the usual 1e-8
 
 
+def _amplitude_doubt(request: Mapping[str, Any], start: Start) -> float:
+    if not isinstance(table := request["profile"] or request["incoming"], tuple):
+        return 0.0
+    x, y, _ = rows_of(table)
+    if isinstance(start, FirstCone):
+        slope, weight = start.pulse.psi(x, 1), np.ones_like(x)
+    else:
+        slope, weight = np.gradient(cleaned(table)[1], x), x**2
+    change = scatter(x, y) @ np.abs(np.gradient(weight * slope))
+    return float(change / np.trapezoid(weight * slope**2, x))
+
+
 def _mass_error(
     request: Mapping[str, Any], start: Start, spacetime: RayRecord, report: Progress
 ) -> float:
@@ -33,12 +50,13 @@ def _mass_error(
     change, of_table = abs(rough - mass), 0.0
     if change > 1e-4 * mass:
         change = 2 * abs(record(start, tolerance=FINE, late=False).mass - mass)
-    if request["profile"] and mass and (doubt := amplitude_doubt(request["profile"])) > FINE:
-        weaker = requested_start({**request, "amplitude": request["amplitude"] / (1 + doubt)})
+    if mass and (doubt := _amplitude_doubt(request, start)) > FINE:
+        # Gravity feels the coupling times the square of the amplitude.
+        weaker = requested_start({**request, "coupling": request["coupling"] / (1 + doubt) ** 2})
         of_table = abs(record(weaker, tolerance=ROUGH, late=False).mass - rough)
     if change + of_table > 1e-2 * mass:
         cause, cure = (
-            ("The profile's table is so noisy or coarse", "Give it more digits or rows")
+            ("The pulse's table is so noisy or coarse", "Give it more digits or rows")
             if of_table > change
             else ("The pulse is so near the threshold of collapse", "Move the amplitude away")
         )
@@ -61,6 +79,7 @@ def hawking(
     profile_columns: Any = None,
     radius: str = "areal",
     incoming: Any = None,
+    incoming_columns: Any = None,
     coupling: float = 8 * math.pi,
     r_max: float = 30.0,
     l_max: int = 2,
@@ -83,7 +102,9 @@ def hawking(
         profile_columns: which columns of that table are r and Phi, by heading or number.
         radius: what r means in the pulse, "areal" or "isotropic".
         incoming: in place of all those but `width`, a pulse from past null infinity: the height of
-            R Phi = incoming exp(-v^2 / width^2) there, or R Phi as a smooth function of v.
+            R Phi = incoming exp(-v^2 / width^2) there, or your own R Phi: a smooth function of v,
+            arrays (v, R Phi), or the path of a table.
+        incoming_columns: which columns of that table are v and R Phi.
         coupling: 8 pi G.
         r_max: a profile that is a function is read this far out, and further if it has mass there.
         l_max: the largest multipole of the quantum field.

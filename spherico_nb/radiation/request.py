@@ -13,9 +13,10 @@ from ..cones.first_cone import first_cone
 from ..cones.first_slice import slice_at_rest
 from ..cones.rays import Start
 from ..gravity.initial_data import Pulse, TrappedError, gaussian_pulse
-from ..inputs.incoming import incoming_pulse
+from ..inputs.incoming import Samples, incoming_pulse
 from ..inputs.keywords import parse_keywords
 from ..inputs.noise import Table, cleaned, table_pulse
+from ..inputs.parameters import parse_value
 from ..inputs.solvers import INCOMING
 from spherico_nb.inputs.values import (
     ParameterError,
@@ -33,8 +34,9 @@ USUAL_MULTIPOLE, HIGHEST_MULTIPOLE = 2, 12
 
 def parse_request(given: Mapping[str, Any]) -> dict[str, Any]:
     """Check the keywords of `hawking`, and fill in the defaults. None asks for the default."""
-    time = number if callable(given.get("incoming")) else positive  # a function may come early
-    request = parse_keywords("hawking", given, {"l_max": at_least(integer, 0), "u_max": time})
+    request = parse_keywords("hawking", given, {"l_max": at_least(integer, 0), "u_max": number})
+    if request["u_max"] is not None and not isinstance(request["incoming"], Samples):
+        parse_value("u_max", request["u_max"], positive)  # a user's own pulse may come earlier
     del request["r_max"], request["profile_columns"]  # they have made the table of a profile
     if request["l_max"] is None:
         request["l_max"] = USUAL_MULTIPOLE
@@ -51,7 +53,7 @@ def parse_request(given: Mapping[str, Any]) -> dict[str, Any]:
 
 # %% ../../nbs/radiation/20_request.ipynb #e3b490e5
 def _table_pulse(amplitude: float, table: Table) -> tuple[Pulse, float]:
-    pulse, (r, Phi, _) = table_pulse(1.0, table), cleaned(table)
+    pulse, (r, Phi) = table_pulse(1.0, table), cleaned(table)
     if abs(Phi[-1]) > 1e-3 * np.abs(Phi).max():
         raise ParameterError(
             f"The profile does not fit: it has not fallen to zero where it ends, at r = {r[-1]:g}. "

@@ -9,6 +9,7 @@ import threading
 from functools import partial
 from typing import Any
 
+from ..cones.mesh import in_own_units
 from ..harness.job import Progress, start_job
 from ..inputs.incoming import Incoming, incoming_pulse
 from ..inputs.input_files import PathName
@@ -22,7 +23,9 @@ from .results import StressRecord, Units, VacuumStress
 from .solving import Task, solve
 
 
-def _solve_twice(pulse: Incoming, task: Task, team: Team, progress: Progress) -> StressRecord:
+def _solve_twice(
+    pulse: Incoming, rival: Incoming, task: Task, team: Team, progress: Progress
+) -> StressRecord:
     expected, done, turn = needs_of(task).entries, 0.0, threading.Lock()
 
     def report(entries: float) -> None:
@@ -31,8 +34,10 @@ def _solve_twice(pulse: Incoming, task: Task, team: Team, progress: Progress) ->
             done += entries
             progress(math.tanh(1.3 * done / expected))  # the estimate may be short
 
+    tasks = task, task._replace(pulse=in_own_units(pulse._replace(psi=rival.psi)))
     fine, coarse = team.interleave(
-        partial(solve, task, team=team, report=report), resolutions(task)
+        lambda pair: solve(pair[0], pair[1], team, report),
+        list(zip(tasks, resolutions(task), strict=True)),
     )
     classical, quantum = team.map(lambda kind: compare(kind, fine, coarse, task), READERS)
     units, own = Units(pulse.center, pulse.width, pulse.height), task.pulse
@@ -44,6 +49,7 @@ def _solve_twice(pulse: Incoming, task: Task, team: Team, progress: Progress) ->
 def vacuum_stress(
     *,
     incoming: Any = None,
+    incoming_columns: Any = None,
     width: float = 1.0,
     coupling: float = 8 * math.pi,
     v_max: float | None = None,
@@ -60,7 +66,8 @@ def vacuum_stress(
 
     Args:
         incoming: the height of R Phi = incoming exp(-v^2 / width^2) at past null infinity, or
-            your own smooth function of v for R Phi.
+            your own R Phi: a smooth function of v, arrays (v, R Phi), or the path of a table.
+        incoming_columns: which columns of that table are v and R Phi, by heading or number.
         width: that of the Gaussian.
         coupling: 8 pi G.
         v_max: the latest advanced time. By default the run lasts until the state has settled.
@@ -83,14 +90,15 @@ def vacuum_stress(
     request = parse_keywords("vacuum_stress", given, {"v_max": number})
     if request["incoming"] is None:
         raise ParameterError(
-            "Give the pulse as incoming: its height, or a function of v. "
+            "Give the pulse as incoming: its height, a function of v or a table. "
             "With coupling=1, incoming=1.25 makes a hole, and 0 is flat space."
         )
-    pulse = incoming_pulse(request["incoming"], request["width"], request["coupling"])
+    described = request["incoming"], request["width"], request["coupling"]
+    pulse, rival = incoming_pulse(*described), incoming_pulse(*described, rival=True)
     team = Team(request["threads"])
     with start_job("vacuum_stress", request) as job, team.working():
         task = plan_task(pulse, request["v_max"], team.threads)
-        record = _solve_twice(pulse, task, team, job.stage(0, 100))
+        record = _solve_twice(pulse, rival, task, team, job.stage(0, 100))
         v_max = (
             pulse.center + pulse.width * task.v_max
             if request["v_max"] is None
