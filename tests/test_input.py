@@ -62,6 +62,7 @@ def test_any_value_is_refused_by_name_or_parsed_for_good(name, value):
         assert parse_parameters(parsed) == parsed
 
 
+@pytest.mark.validation
 def test_python_flags_and_yaml_agree(tmp_path):
     text = {
         "amplitude": "-1e-3",
@@ -140,7 +141,7 @@ def test_python_flags_and_yaml_agree(tmp_path):
         ({"cfl": 0.7, "n_k": 3, "scheme": "high_order"}, "unstable"),
         ({"n_k": 3, "l_max": 200}, "beyond sbp2"),
         ({"n_k": 300, "l_max": 0, "cells": 64}, "cannot hold k"),
-        ({"amplitude": 0.1, "center": 29}, "does not fit"),
+        ({"amplitude": 0.1, "center": 29, "r_max": 30}, "does not fit"),
         ({"amplitude": 0.1, "width": 0.01, "cells": 256}, "under two cells"),
         ({"amplitude": 5}, "trapped"),
         ({"amplitude": 1, "radius": "isotropic"}, "trapped"),

@@ -123,7 +123,7 @@ def _curve(samples: Samples, rival: bool) -> Value:
     (v, psi, slack), degree = rows_of(samples), DEGREE - 2 * rival
     if rival:
         wave = np.cos(3.5 * v * np.abs(np.gradient(psi, v)).max() / np.ptp(psi))
-        psi, slack = psi + slack * wave * (psi != psi[0]) * (psi != psi[-1]), 2 * slack
+        psi, slack = psi + 2 * slack * wave * (psi != psi[0]) * (psi != psi[-1]), 3 * slack
     if slack.any() or scatter(v, psi).max() < 1e-14 * np.abs(psi).max():
         spline = fit_within(v, psi, slack, degree)
         spline.c -= spline.c[0]

@@ -47,6 +47,8 @@ def table_pulse(amplitude: float, table: Table) -> Pulse:
         return cast(Pulse, table.pulse(amplitude))
     r, Phi = cleaned(table)
     x, y = mirrored(r, amplitude * Phi)
-    spline = make_interp_spline(x, y, k=7)  # a quintic would weaken a ripple of four rows
+    pulse, spline = pulse_through(amplitude, r, Phi), make_interp_spline(x, y, k=7)
     Phi_at, Psi_at = (lambda x, n=n: spline(np.minimum(x, r[-1]), n) * (x <= r[-1]) for n in (0, 1))
-    return pulse_through(amplitude, r, Phi)._replace(Phi=Phi_at, Psi=Psi_at)
+    x = np.linspace(r[:-1], r[1:], 2, endpoint=False, axis=1).ravel()
+    low, high = (np.trapezoid((x * Psi(x)) ** 2, x) for Psi in (pulse.Psi, Psi_at))
+    return pulse._replace(Phi=Phi_at, Psi=Psi_at) if abs(high - low) > 1e-4 * low else pulse

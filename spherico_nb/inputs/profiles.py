@@ -90,8 +90,8 @@ def _heading(cell: str) -> str:
 
 def _find(names: tuple[str, ...], headings: list[str]) -> int | None:
     """The one column with the first of these headings. Case matters only if two would match."""
-    for fold, name in product((str.strip, str.lower), map(_heading, names)):
-        if found := [i for i, heading in enumerate(headings) if fold(heading) == fold(name)]:
+    for flags, name in product((0, re.IGNORECASE), map(re.escape, map(_heading, names))):
+        if found := [i for i, heading in enumerate(headings) if re.fullmatch(name, heading, flags)]:
             return found[0] if len(found) == 1 else None
     return None
 
