@@ -107,7 +107,7 @@ def _header(above: list[str], width: int, names: tuple[str, ...]) -> tuple[int, 
     return 0, []
 
 # %% ../../nbs/inputs/03_profiles.ipynb #d1e8a634
-MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|#.*|\W*", re.IGNORECASE)
+MISSING = re.compile(r"[-+]?(nan|inf(inity)?)|n/?a|null|none|#.*|[\W\d]*", re.IGNORECASE)
 KEEPS_GAPS = re.compile(r"[;|]|^[^\s,]*,[^\s,]*(,|$)|, ")
 
 
@@ -116,11 +116,11 @@ def _is_a_damaged_row(cells: list[str], first: dict[int, float], x: int, y: int)
     start, values = first.get(x, 0.0), _numbers(cells)
     if x in values:
         return -1.5 * abs(start) <= values[x] - start <= 0.5 * abs(start)
+    if y in values and x < len(cells) and MISSING.fullmatch(cells[x]):
+        return True
     among_words = [_number(match[0]) for match in NUMBER.finditer(" ".join(cells))]
-    if len(among_words) == len(first):  # such as "about 0, 1.5"
-        found = dict(zip(first, among_words, strict=True)).get(x)
-        return found is not None and 0 < start - found < 2 * abs(start)
-    return y in values and x < len(cells) and bool(MISSING.fullmatch(cells[x]))
+    found = dict(zip(first, among_words, strict=False)).get(x)  # as in "about 0, 1.5"
+    return len(among_words) == len(first) and 0 < start - (found or 0) < 2 * abs(start)
 
 
 def read_profile(path: PathName, columns: Columns | None = None, of: str = "profile") -> Array:
