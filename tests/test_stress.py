@@ -16,13 +16,14 @@ from helpers import DATA, flags
 from scipy.integrate import quad, solve_ivp
 
 import spherico_nb as sp
-from spherico_nb.inputs.incoming import incoming_pulse
+from spherico_nb.inputs.incoming import incoming_pulse, incoming_value
 from spherico_nb.interface.cli import main
 from spherico_nb.interface.reports import plain_table
 from spherico_nb.numerics.team import Team
 from spherico_nb.stress import request
 from spherico_nb.stress.assembly import quantum_fields
 from spherico_nb.stress.errors import FIELDS
+from spherico_nb.stress.grain import grain_of
 from spherico_nb.stress.request import COARSE, plan_task
 from spherico_nb.stress.solving import Resolution, solve
 from spherico_nb.stress.unruh import unruh_state
@@ -262,6 +263,26 @@ def polynomial(height, power, half_width=1):
     return lambda v: height * np.maximum(1 - (v / half_width) ** 2, 0) ** power
 
 
+def gaussian_table(rows, end, digits):
+    v = np.linspace(-end, end, rows)
+    return v, np.array([float(f"{x:.{digits}g}") for x in 0.5 * np.exp(-v * v)])
+
+
+@pytest.mark.parametrize(
+    "incoming",
+    [
+        gaussian_table(241, end=6, digits=6),
+        gaussian_table(161, end=4, digits=17),
+        gaussian_table(61, end=6, digits=8),
+        lambda v: np.exp(-v * v).astype(np.float32),
+        lambda v: polynomial(0.2, 8)(v - 1e3),
+        polynomial(0.2, 6),
+    ],
+)
+def test_rounding_and_faint_ends_are_no_roughness(incoming):
+    assert not grain_of(incoming_pulse(incoming_value(incoming), 1, 1)).size
+
+
 def assert_resolved(found, v, R, share):
     """Every point has a value, whose error is a small share of the peak at its radius."""
     for name in QUANTUM:
@@ -304,6 +325,7 @@ def test_the_sharp_edge_of_a_smooth_compact_pulse_is_resolved(monkeypatch):
         (polynomial(0.2, 4), 1),
         (lambda v: 0.2 * np.cos(np.clip(v, -2, 2) * np.pi / 4) ** 4, 2),
         (lambda v: 0.2 * np.exp(-(np.abs(v) ** 3)), 0),
+        (gaussian_table(121, end=3, digits=17), 3),
     ],
 )
 def test_a_rough_pulse_is_refused_before_any_work(incoming, edge, monkeypatch):
