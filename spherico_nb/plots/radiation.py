@@ -52,7 +52,7 @@ def plot_power(
 
     Returns:
         The axes. The thick curve is the sum over all multipoles, whatever `l_max` was, with its
-        error in grey. It stops where that is over a tenth of the frame, as at a spike of the burst.
+        error in grey. It stops where that is over a fifth of the curves' range, as at a spike of the burst.
 
     Example:
         sp.plot_power(found)
@@ -70,7 +70,7 @@ def plot_power(
         ax.plot(u, powers[l], linewidth=0.9, label=f"$l = {l}$")
     known = np.r_[np.ravel(powers), total[error < np.abs(total) / 4]]
     low, high = np.nanmin(known), np.nanmax(known)
-    ax.plot(u, np.where(error < (high - low) / 10, total, np.nan), "k", lw=1.8, label="all $l$")
+    ax.plot(u, np.where(error < (high - low) / 5, total, np.nan), "k", lw=1.8, label="all $l$")
     ax.fill_between(u, total - error, total + error, color="k", alpha=0.15, linewidth=0)
     ax.set(xlabel="Bondi time $u$", ylabel="power $P$", xlim=u[[0, -1]])
     ax.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
