@@ -217,7 +217,7 @@ def test_the_error_beside_a_spike_owns_the_smoothing_that_is_left(paper):
 
 @pytest.mark.validation
 def test_many_times_have_the_power_that_each_has_alone(paper):
-    u = np.linspace(4.5, 20, 200)  # through the spike's echo, to the steady power
+    u = np.linspace(4.5, 20, 201)  # through the spike's echoes, to the steady power
     many, errors = (x[::40] for x in paper.power(u, uncertainty=True))
     few, error = paper.power(u[::40], uncertainty=True)
     assert (np.abs(many - few) < errors + error).all() and errors[-1] < 0.03 * many[-1]
@@ -417,7 +417,8 @@ def test_a_function_is_read_wherever_it_lives():
     assert abs(run[0]["misner_sharp_mass"][-1] - mass) < 1e-5 and mass > 4
     for scheme in ("sbp2", "high_order"):
         with pytest.raises(sp.ParameterError, match="reaches r = 55"):
-            sp.simulate(profile=profile, scheme=scheme)
+            sp.simulate(profile=profile, scheme=scheme, r_max=30)
+        assert sp.check(profile=profile, scheme=scheme).parameters.r_max > 55
     lone = requested_start(parse_request({"profile": lambda r: 0.004 * bump(r - 100)}))
     assert np.isclose(
         lone.mass, requested_start(parse_request({"amplitude": 0.004, "center": 100})).mass
