@@ -211,6 +211,11 @@ def test_a_bad_profile_is_refused(profile, cause):
         sp.simulate(profile=profile, scheme="high_order")
 
 
+def test_the_stress_refuses_a_table_of_four_digits():
+    with pytest.raises(sp.ParameterError, match="fixes R Phi only to 0.000[34] of its height"):
+        sp.vacuum_stress(incoming=(V, (0.3 * g(V)).round(4)), coupling=1)
+
+
 def test_a_huge_table_is_refused_with_little_memory(tmp_path):
     (tmp_path / "table").write_text("0 1\n" * 12_250_000)
     limited = ["sh", "-c", 'ulimit -v 1000000; exec "$@"', "sh", *SPHERICO]
@@ -230,7 +235,7 @@ def test_the_error_of_the_mass_owns_the_rounding_of_an_incoming_table():
 @pytest.mark.validation
 def test_the_stress_of_a_table_is_that_of_its_function():
     v, R = np.meshgrid(np.linspace(-3, -0.5, 11), [0, 0.1, 0.3, 1, 2, 5])
-    pulses = 0.3, (V, (0.3 * g(V)).round(6)), (V, (0.3 * g(V)).round(4))
+    pulses = 0.3, (V, (0.3 * g(V)).round(6)), (V, (0.3 * g(V)).round(5))
     exact, *tabled = (sp.vacuum_stress(incoming=pulse, coupling=1, v_max=-0.5) for pulse in pulses)
     for name in ("phi2", "T_vv", "T_RR", "pressure"):
         wanted, own = exact.field(name, v, R, uncertainty=True)
