@@ -75,6 +75,8 @@ def test_the_modes_get_room_and_are_nan_where_the_boundary_has_come():
     assert np.array_equal(np.isnan(last), np.logical_or.outer(reached, reached))
     assert np.array_equal(np.isnan(run[-1]["rho_q"]), reached)
     assert last[0, 0] == pytest.approx(first[0, 0], rel=1e-3)
+    edge = np.diagonal(run[-1].correlator_against("r", [7.99, 8.5]))
+    assert np.isfinite(edge[0]) and np.isnan(edge[1])
     error = sp.estimate_error(run, lambda run: run[-1].correlator()[0], finer=False).error
     assert error[r < 4].max() < 1e-3 * first[0, 0] and np.isnan(error[reached]).all()
 

@@ -12,7 +12,6 @@ from ..analysis.plots import default_extent, snapshot_near, with_correlator, wit
 from ..analysis.redshift import used_up
 from ..inputs.parameters import Parameters
 from ..numerics.jit import Array
-from ..numerics.stencils import interpolate
 from .sources import Plottable, as_run
 from .style import HORIZON, NO_VALUE, axes_or_new, diverging, label
 from ..storage.results import Run, Snapshot
@@ -179,7 +178,7 @@ def plot_cut(
     if r1 > (end := _coordinate_at(snap, coordinate, np.inf)) or r1 < 0:
         raise ValueError(f"r1 = {r1} is outside the grid, which ends at {end:g}.")
     fixed, radii = snap.radii(coordinate, r1), snap.radii(coordinate, points)
-    values = interpolate(snap.r, interpolate(snap.r, snap.correlator(kind), fixed[0]), radii)
+    values = snap.correlator_against("r", np.r_[fixed, radii], kind)[0, 1:]
     ax = axes_or_new(ax)
     ax.plot(points, values, label=f"$t$ = {snap.t:.3g}")
     ax.set_ymargin(0.15)  # room for the remarks, clear of the curve
