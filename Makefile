@@ -5,7 +5,8 @@ READY := .venv/ready
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum_backreaction \
-	correlators backreaction mode_convergence critical_collapse hawking ringdown slicings tongues stress
+	correlators backreaction mode_convergence critical_collapse ringdown slicings tongues
+PAPERS_PULSE := -p amplitude 1.25 -p coupling 1
 
 .PHONY: demo test validate setup lock lint export sync notebooks pytest docs pages bench figures
 
@@ -13,11 +14,12 @@ EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum
 unexport PYTHONDONTWRITEBYTECODE
 # Their workers fill the cores already, and the idle threads of BLAS spin.
 notebooks pytest validate: export OPENBLAS_NUM_THREADS = 1
+notebooks: export LOKY_MAX_CPU_COUNT = 1
 notebooks pytest validate sync docs: export PYTHONPATH = $(CURDIR)/tests/startup
 
 demo: $(READY)
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/demo --overwrite
-	$(BIN)/spherico run hawking --out runs/demo/hawking --overwrite
+	$(BIN)/spherico run hawking $(PAPERS_PULSE) --out runs/demo/hawking --overwrite
 
 # Side by side, so that no core waits for a step that can use only one.
 test: $(READY)
@@ -86,6 +88,9 @@ figures: $(READY)
 	for name in $(EXPERIMENTS); do \
 		$(BIN)/spherico run $$name -p size paper --out runs/figures/$$name --overwrite || exit; \
 	done
+	$(BIN)/spherico run hawking -p size paper $(PAPERS_PULSE) --out runs/figures/hawking --overwrite
+	$(BIN)/spherico run stress -p size paper -p incoming 1.25 -p coupling 1 \
+		--out runs/figures/stress --overwrite
 	$(BIN)/spherico run mode_convergence -p size paper -p vacuum ground \
 		--out runs/figures/mode_convergence_ground --overwrite
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/figures/collapse --overwrite

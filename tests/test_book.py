@@ -22,7 +22,7 @@ from spherico_nb.interface.reference import parsed
 NOTEBOOKS = sorted(
     path for path in (ROOT / "nbs").rglob("*.ipynb") if "/." not in str(path.relative_to(ROOT))
 )
-PAGES = [ROOT / "README.md", *NOTEBOOKS, *ROOT.glob("nbs/guide/*.md")]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *NOTEBOOKS, *ROOT.glob("nbs/guide/*.md")]
 PUBLIC = set(sp.__all__) - {"__version__"}
 
 

@@ -298,7 +298,7 @@ def test_the_vacuum_of_the_far_past_stays_empty_in_flat_space():
     assert (np.abs(power) < noise).all() and noise.max() < 1e-6
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_a_stored_result_answers_as_it_did(version):
     """The files were written with few rays, to keep them small."""
     folder = DATA / f"format_{version}" / "hawking"

@@ -1,8 +1,10 @@
 """A user's own pulse is read as it was given, in every solver."""
 
 import math
+import shutil
 import subprocess
 
+import h5py
 import numpy as np
 import pytest
 from helpers import SPHERICO
@@ -92,6 +94,19 @@ def test_no_row_moves_by_more_than_its_last_digit_allows(form, rows):
 def test_rounded_radii_leave_the_pulse_smooth(r, form):
     found = start(profile=(saved(form, r), saved(form, 0.1 * g(r))))
     assert abs(found.mass - 0.02880593) < 1e-7 and abs(found.width - 1) < 1e-3
+
+
+@pytest.mark.parametrize("earlier, mass", [(False, 0.1650), (True, 0.0592)])
+def test_a_run_resumes_with_the_curve_that_it_was_started_with(earlier, mass, tmp_path):
+    given = {"scheme": "high_order", "r_max": 16, "cells": 2048, "t_max": 0}
+    sp.simulate(profile=ripple(), **given, out=tmp_path)
+    if earlier:
+        with h5py.File(tmp_path / "run.h5", "r+") as file:
+            del file["profile"].attrs["curve"]
+    for t_max in (0.01, 0.02):  # the first writes the parameters anew
+        for part in ("checkpoints", "snapshots"):  # as if it had been killed at its start
+            shutil.rmtree(tmp_path / part)
+        assert abs(sp.resume(tmp_path, t_max=t_max)[-1]["misner_sharp_mass"][-1] - mass) < 1e-4
 
 
 def test_a_profile_may_be_single_precision_or_lack_a_point():

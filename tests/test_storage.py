@@ -201,15 +201,16 @@ def test_a_search_of_format_version_1_goes_on(tmp_path, monkeypatch):
     assert found.lower < 0.168 < found.upper
 
 
-def test_format_version_3_opens_and_resumes(tmp_path):
-    stored = DATA / "format_3" / "simulate"
+@pytest.mark.parametrize("version", [3, 4])
+def test_format_versions_3_and_4_open_and_resume(version, tmp_path):
+    stored = DATA / f"format_{version}" / "simulate"
     run = sp.load(folder := shutil.copytree(stored / "puncture", tmp_path / "run"))
     assert (run.status, run.times.tolist(), len(run.history["t"])) == ("finished", [0, 0.25], 4)
     last, expected = run[-1], json.loads((stored / "expected.json").read_text())
     found = [last["beta"][3], last.correlator()[3, 5], last.modes(l=1)[0, 0, 4].imag]
     assert [*found, run.probe(1)[1][-1]] == expected
     direct = sp.simulate(**{**run.parameters, "t_max": 0.5})
-    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=1e-9, older=True)
+    assert_same_run(sp.resume(folder, t_max=0.5), direct, tolerance=1e-9, older=version < 4)
 
 
 def test_format_version_2_opens_and_resumes(tmp_path):

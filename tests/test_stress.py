@@ -456,8 +456,9 @@ def test_refusals_leave_nothing_behind(keywords, cause, tmp_path):
     assert not any(tmp_path.iterdir())
 
 
-def test_a_stored_result_of_format_3_answers_as_it_did():
-    folder = DATA / "format_3" / "stress"
+@pytest.mark.parametrize("version", [3, 4])
+def test_a_stored_result_answers_as_it_did(version):
+    folder = DATA / f"format_{version}" / "stress"
     found, expected = sp.load(folder), json.loads((folder / "expected.json").read_text())
     assert found.parameters == expected["parameters"] and found.mass == expected["mass"]
     with warnings.catch_warnings():
@@ -467,5 +468,6 @@ def test_a_stored_result_of_format_3_answers_as_it_did():
             assert np.allclose(ours, answer, rtol=1e-9, atol=0), name
         v, R = expected["v"], expected["R"]
         assert np.isfinite(found.field("density", v, R, observer="infalling")).all()
-    with pytest.raises(sp.ParameterError, match="format 3 holds no delta"):
-        found.field("delta", v, R)
+    if version == 3:
+        with pytest.raises(sp.ParameterError, match="format 3 holds no delta"):
+            found.field("delta", v, R)

@@ -24,7 +24,7 @@ import numpy as np
 
 from ..version import __version__
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 STAMP = {"format": "spherico_nb", "format_version": FORMAT_VERSION, "package_version": __version__}
 
 

@@ -107,7 +107,7 @@ def hawking(
         incoming_columns: which columns of that table are v and R Phi.
         coupling: 8 pi G.
         r_max: a profile that is a function is read this far out, and further if it has mass there.
-        l_max: the largest multipole of the quantum field.
+        l_max: the largest multipole that is stored, or can be asked for alone.
         u_max: a Bondi time that the run must reach, if it would not by itself.
         threads: for the quantum field. The default is every core.
         progress: whether to show a bar. By default it shows in a terminal or notebook.

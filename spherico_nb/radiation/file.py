@@ -63,7 +63,7 @@ def load_hawking(path: Path) -> Hawking:
         parameters = {"incoming": None} | stored_parameters(file)
         group = file["spacetime"]
         stored: dict[str, Any] = {
-            name: float(value) for name, value in group.attrs.items() if name != "about"
+            name: float(group.attrs[name]) for name in group.attrs if name != "about"
         }
         stored |= {name: dataset[()] for name, dataset in group.items()}
         late = None

@@ -45,7 +45,7 @@ def parse_request(given: Mapping[str, Any]) -> dict[str, Any]:
     if request["l_max"] > HIGHEST_MULTIPOLE:
         raise ParameterError(
             f"l_max = {request['l_max']} is above {HIGHEST_MULTIPOLE}. A hole radiates 99.99 % of "
-            "its steady power in l <= 2, which is the default, and power(u, l='all') sums the burst."
+            "its steady power in l <= 2, which is the default, and power(u) sums the burst."
         )
     if request["profile"] and (request["center"], request["width"]) != (0, 1):
         raise ParameterError("center and width describe the Gaussian, which profile replaces.")

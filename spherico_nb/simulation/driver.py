@@ -33,6 +33,7 @@ from .signals import deferred_signals
 from .snapshots import blank_out, judge, snapshot_data, verdict
 from ..storage import folder as storage
 from ..storage.checkpoints import find_checkpoint, read_checkpoint, write_checkpoint
+from ..storage.first_tables import with_its_curve
 from ..storage.results import Run, Snapshot, memory_snapshot
 
 
@@ -282,7 +283,7 @@ def resume(folder: PathName | Run, **changes: Any) -> Run:
             raise ParameterError("A run in memory has no checkpoint. Simulate it with out set.")
         folder = folder.folder
     path = result_path(folder, "simulate", "The other solvers keep no checkpoints: call them anew.")
-    stored = storage.read_parameters(path)
+    stored = with_its_curve(storage.read_parameters(path), path)
     p = _with_changes(stored, changes)
     team = Team(p.threads, world())
     with team.working(ParameterError, SimulationError, KeyboardInterrupt), ExitStack() as lock:

@@ -32,6 +32,7 @@ from ..inputs.input_files import PathName
 from ..inputs.parameters import UNSTORED, Parameters, parse_parameters
 from ..numerics.jit import Value
 from ..schemes.table import scheme_of
+from .first_tables import FirstTable
 from .results import HISTORY, Run, Snapshot
 from .spherico_jl import is_from_spherico_jl, load_spherico_jl
 
@@ -59,6 +60,8 @@ def write_parameters(folder: Path, p: Parameters, name: str = "run.h5") -> None:
         file.attrs["parameters"] = np.bytes_(json.dumps({**as_stored(p), "profile": None}))
         if p.profile:
             file["profile"] = p.profile
+            if not isinstance(p.profile, FirstTable):
+                file["profile"].attrs["curve"] = "within the rounding of the rows"
 
 
 def read_parameters(folder: Path) -> Parameters:

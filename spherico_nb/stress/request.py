@@ -114,6 +114,8 @@ def _too_dear(task: Task, pulse: Incoming, threads: int, memory: float) -> Param
         "Even a short run would, since the pulse is so heavy or so long for its width. Lower "
         "incoming or coupling, or use hawking for the radiation at infinity."
     )
+    if needs.seconds < LONGEST:
+        advice = "Even a short run would need more memory: free some, or raise its limit."
     for _ in range(200):
         v_max = float(
             f"{pulse.center + pulse.width * ((span := 0.9 * span) - task.pulse.reach):.4g}"
