@@ -42,6 +42,7 @@ def pulse_errors(amplitude, t, **resolution):
     ]
 
 
+@pytest.mark.validation
 def test_sbp2_approaches_the_black_hole_at_second_order():
     found = orders([black_hole_errors(cells=cells) for cells in (1024, 2048, 4096)])
     assert np.abs(found[:, 2] - 2).max() < 0.1

@@ -10,7 +10,10 @@ import spherico_nb as sp
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
-@pytest.mark.parametrize("amplitude, t_max, mass", [(0.6, 30, 0.71198), (0.17, 12, 0.072872)])
+@pytest.mark.parametrize(
+    "amplitude, t_max, mass",
+    [(0.6, 30, 0.71198), pytest.param(0.17, 12, 0.072872, marks=pytest.mark.validation)],
+)
 def test_the_mass_of_a_hole(amplitude, t_max, mass):
     run = sp.simulate(amplitude=amplitude, t_max=t_max)
     assert run[-1].horizon.mass == pytest.approx(mass, rel=2e-5)
@@ -51,6 +54,7 @@ def test_a_pulse_too_near_the_threshold_is_refused_and_the_advice_works(tmp_path
     assert above.horizon and not below.horizon
 
 
+@pytest.mark.validation
 def test_the_cells_that_were_given_are_kept_and_check_foretells_those_that_were_not():
     given = {"amplitude": 0.19, "t_max": 7, "n_k": 4, "l_max": 0}
     run = sp.simulate(**given)
@@ -60,6 +64,7 @@ def test_the_cells_that_were_given_are_kept_and_check_foretells_those_that_were_
     assert coarse.parameters.cells == 512 < run.parameters.cells
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("scheme", ["puncture", "high_order"])
 def test_a_distant_probe_gets_room_and_cells(scheme):
     t, Phi = sp.simulate(amplitude=0.5, coupling=0, scheme=scheme, t_max=45, probes=[40]).probe(40)
@@ -67,6 +72,7 @@ def test_a_distant_probe_gets_room_and_cells(scheme):
     assert np.abs(Phi - exact).max() < 0.02 * exact.max()
 
 
+@pytest.mark.validation
 def test_the_modes_get_room_and_are_nan_where_the_boundary_has_come():
     run = sp.simulate(n_k=4, l_max=1, t_max=32, output_every=32)
     first, last, r = run[0].correlator(), run[-1].correlator(), run[-1].r

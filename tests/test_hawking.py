@@ -223,6 +223,7 @@ def test_many_times_have_the_power_that_each_has_alone(paper):
     assert (np.abs(many - few) < errors + error).all() and errors[-1] < 0.03 * many[-1]
 
 
+@pytest.mark.validation
 def test_an_array_is_answered_wherever_it_can_be(paper):
     M, end = paper.mass, paper.u[-1]
     with pytest.warns(sp.ResolutionWarning, match="nan at 1 of the 2.*longest run") as caught:

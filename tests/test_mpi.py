@@ -135,6 +135,7 @@ def test_a_script_with_more_ranks_than_blocks():
     ), job.stderr
 
 
+@pytest.mark.validation
 def test_a_failing_rank_ends_the_job_with_its_message():
     job = script(
         2,

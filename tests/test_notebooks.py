@@ -123,6 +123,7 @@ def test_no_notebook_has_a_coupling_of_its_own(name):
     assert default is None or parse_parameters({"coupling": default}).coupling == 8 * math.pi
 
 
+@pytest.mark.validation
 def test_the_misprinted_psi_equation_fails_the_derivation():
     cells = json.loads((ROOT / "nbs" / "gravity" / "03_matter.ipynb").read_text())["cells"]
     source = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")

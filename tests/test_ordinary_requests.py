@@ -39,6 +39,7 @@ def test_a_swallowed_probe_gives_nan_and_says_so():
     assert np.isfinite(run.probe(0.8)).all()
 
 
+@pytest.mark.validation
 def test_a_run_extended_past_its_grid_is_widened_and_has_the_right_tail(tmp_path):
     setting = PUNCTURE | HOLE | {"probes": [5], "output_every": 50}
     first = sp.simulate(**setting, t_max=1, out=tmp_path)[-1]["Phi"]
@@ -101,6 +102,7 @@ def test_check_names_the_warnings_to_come():
     assert isinstance(found, checks.Report) and "coupling 1" in text
 
 
+@pytest.mark.validation
 def test_backreaction_that_outlasts_the_modes_warns():
     modes = {"n_k": 2, "l_max": 0, "backreaction": True, "correlators": []}
     run, text = said(sp.simulate, **PUNCTURE, **HOLE, **modes, r_max=16, t_max=12)
@@ -159,6 +161,7 @@ def test_rounding_is_no_cause_for_a_refusal(scheme, tmp_path):
     sp.check(scheme=scheme, n_k=5, cfl=str(caught.value).split()[-1].rstrip("."))
 
 
+@pytest.mark.validation
 def test_what_serves_runs_takes_their_folders_and_names_another_solvers_result(tmp_path):
     found = sp.hawking(amplitude=0.01, l_max=0, threads=1, out=tmp_path / "hawking")
     run = sp.simulate(**SMALL, n_k=1, save_modes=True, out=tmp_path / "run")

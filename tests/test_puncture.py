@@ -62,6 +62,7 @@ def test_a_shift_leaves_the_papers_slices_as_they_are():
     assert run[1]["Phi"][0] == pytest.approx(expected["central_Phi"][0], abs=1e-6)
 
 
+@pytest.mark.validation
 def test_a_nearly_trapped_pulse_leaves_one_hole_in_two_slicings():
     first, second = (
         simulate(amplitude=1.8, t_max=40, slicing=name)[-1].horizon.mass
@@ -70,18 +71,21 @@ def test_a_nearly_trapped_pulse_leaves_one_hole_in_two_slicings():
     assert first == pytest.approx(second, rel=1e-5)
 
 
+@pytest.mark.validation
 def test_a_hole_outlasts_its_boundary():
     run = simulate(**HOLE, r_max=12, t_max=80)
     late = run.horizons["mass"][run.horizons["t"] > 25]
     assert late == pytest.approx(PAPERS_HOLE["final_mass"], rel=1e-4) and len(late) > 20
 
 
+@pytest.mark.validation
 def test_a_dispersed_pulse_stays_flat():
     last = simulate(amplitude=0.1, r_max=12, cells=128, t_max=1000)[-1]
     assert last.horizon is None and np.abs(last["Phi"]).max() < 1e-10
     assert np.abs(last["misner_sharp_mass"]).max() < 1e-6  # and none of it is nan
 
 
+@pytest.mark.validation
 def test_a_small_hole_warns_and_the_advice_helps():
     case = SMALLEST["parameters"] | {"scheme": "puncture", "t_max": 12}
     with pytest.warns(sp.ResolutionWarning) as caught:
@@ -93,6 +97,7 @@ def test_a_small_hole_warns_and_the_advice_helps():
     assert errors[0] > 1e-3 and errors[1] < 1e-4
 
 
+@pytest.mark.validation
 def test_a_gauge_shock_is_named():
     with pytest.raises(sp.SimulationError, match=r"gauge shock.*shock_avoiding"):
         sp.simulate(**CREASING["parameters"], scheme="puncture", slicing="1+log", t_max=6)
@@ -127,6 +132,7 @@ def test_damping_removes_a_violation_and_the_wrong_sign_feeds_it(spoilt):
     assert damped < undamped / 3 and left(sign=-1) > 100 * undamped
 
 
+@pytest.mark.validation
 @pytest.mark.parametrize("backreaction", [False, True])
 def test_the_central_variance_is_that_of_high_order(backreaction):
     common = {"amplitude": 0.75, "coupling": 1, "r_max": 12, "t_max": 4, "output_every": 1 / 16}

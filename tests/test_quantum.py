@@ -106,6 +106,7 @@ def test_flagship_correlator_in_sbp2_has_the_known_errors():
     assert correlator_errors(3) == pytest.approx([0, 4e-4, 9e-4], abs=1e-6, rel=0.25)
 
 
+@pytest.mark.validation
 def test_the_schemes_agree_on_every_correlator_and_the_stress():
     kinds = ["phi", "dt_phi", "dr_phi", "pi", "psi"]
     common = {

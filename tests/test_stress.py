@@ -213,6 +213,7 @@ def assert_scales(small):
         assert np.abs(scaled - values).max() < 1e-3 * np.abs(values).max(), name
 
 
+@pytest.mark.validation
 def test_the_run_notebook_makes_a_hole_by_default(tmp_path, capsys):
     found = run_notebook(tmp_path, capsys, threads=1)
     assert found.parameters["coupling"] == 8 * np.pi and abs(found.mass - 0.984) < 1e-3
@@ -454,6 +455,16 @@ def test_refusals_leave_nothing_behind(keywords, cause, tmp_path):
     with pytest.raises(sp.ParameterError, match=cause):
         sp.vacuum_stress(**keywords, out=tmp_path / "run")
     assert not any(tmp_path.iterdir())
+
+
+def test_a_small_run_is_saved_and_meets_that_of_the_last_release(tmp_path):
+    earlier = sp.load(DATA / "format_3" / "stress")
+    sp.vacuum_stress(**earlier.parameters, threads=1, out=tmp_path)
+    for name in QUANTUM:
+        (ours, _), (theirs, error) = (
+            found.field(name, -4, 3, uncertainty=True) for found in (sp.load(tmp_path), earlier)
+        )
+        assert abs(ours - theirs) < error < abs(theirs) / 10, name
 
 
 @pytest.mark.parametrize("version", [3, 4])

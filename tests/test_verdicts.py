@@ -88,6 +88,7 @@ def test_a_gauge_failure_names_the_gauge_and_the_cure(scheme, pulse):
     assert "gauge shock" in message and "puncture" in message and "cells" not in message
 
 
+@pytest.mark.validation
 def test_the_estimate_covers_the_error_of_the_time_step():
     def mass(run):
         return run.at(3.75).horizon.mass

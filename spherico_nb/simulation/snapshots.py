@@ -158,7 +158,7 @@ def verdict(evolution: Evolution, failed: bool = False) -> tuple[list[str], list
     if leaks and (damage := evolution.audit.damage(evolution.grid.r, evolution.slice)):
         reach, share = damage
         text = f"The published boundary has spoilt r > {reach:.3g}, where the mass is off by up to {share:.0%}."
-        # That is the price of every such run. It is worth a warning once it gets to the action.
+        # Every run in sbp2 has this damage. It earns a warning once it reaches the pulse or the hole.
         action = max(make_pulse(evolution.p).reach, evolution.progress.horizon or 0)
         if reach > action or evolution.p.infalling:
             notes.append(text)
