@@ -345,10 +345,10 @@ def test_a_pulse_that_disperses_and_its_errors(monkeypatch):
     assert np.isnan([found.horizon([0, 3]), found.event_horizon([0, 3])]).all()
 
     def only_finer(team, solve_at, both):
-        fine = both[0]
+        task, fine = both[0]
         mesh = fine.mesh._replace(roughness=5e-6, centre_step=0.027, step=0.04, vertex_step=0.08)
         fine = fine._replace(mesh=mesh, outer_multipoles=48, start=3 * fine.start, core=0.14)
-        return [solve_at(fine)] * 2  # its own errors are not needed
+        return [solve_at((task, fine))] * 2  # its own errors are not needed
 
     monkeypatch.setattr(Team, "interleave", only_finer)
     better = sp.vacuum_stress(incoming=0.5, coupling=1, v_max=1.5)

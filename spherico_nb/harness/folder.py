@@ -28,7 +28,8 @@ MARKS = {row.file + ending: row for ending in (STAGED, "") for row in SOLVERS.va
 def remove(path: Path) -> None:
     """Delete a file or a folder, if it is there."""
     if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
+        with files.signals_waiting():  # rmtree may turn a Ctrl-C into an OSError
+            shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
 
