@@ -1992,6 +1992,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                              'spherico_nb/simulation/choices.py'),
                                                 'spherico_nb.simulation.choices._check_kinds': ( 'simulation/choices.html#_check_kinds',
                                                                                                  'spherico_nb/simulation/choices.py'),
+                                                'spherico_nb.simulation.choices._dissolving': ( 'simulation/choices.html#_dissolving',
+                                                                                                'spherico_nb/simulation/choices.py'),
                                                 'spherico_nb.simulation.choices._needs_rehearsal': ( 'simulation/choices.html#_needs_rehearsal',
                                                                                                      'spherico_nb/simulation/choices.py'),
                                                 'spherico_nb.simulation.choices._rehearsal': ( 'simulation/choices.html#_rehearsal',

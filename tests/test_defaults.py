@@ -19,6 +19,16 @@ def test_the_mass_of_a_hole(amplitude, t_max, mass):
     assert run[-1].horizon.mass == pytest.approx(mass, rel=2e-5)
 
 
+@pytest.mark.validation
+def test_faint_ripples_that_hold_most_of_the_mass_get_their_cells():
+    def profile(r):
+        return 0.15 / np.cosh(r) ** 2 + 5e-4 * np.cos(30 * r) * np.exp(-(((r - 9) / 1.5) ** 2))
+
+    last = sp.simulate(profile=profile, t_max=4)[-1]
+    mass = last["misner_sharp_mass"][last.r < 20]
+    assert np.isfinite(mass).all() and mass[-1] == pytest.approx(0.1650, abs=2e-4)
+
+
 def test_the_tail_of_a_pulse_that_disperses():
     assert sp.simulate(amplitude=0.1, t_max=20)[-1]["Phi"][0] == pytest.approx(-3.742e-6, rel=1e-3)
 

@@ -16,6 +16,7 @@ from ..inputs.parameters import Parameters, make_pulse, parse_parameters
 from ..inputs.values import ParameterError, exceeds
 from ..numerics.team import Team
 from ..schemes.table import fill_in, left_open, scheme_of
+from .audit import NOTICEABLE
 from .cost import estimate_cost
 from .evolution import Evolution
 from .health import OUTGROWN
@@ -71,11 +72,19 @@ def _roughness_shortages(evolution: Evolution) -> Iterator[Shortage]:
         yield Shortage((value / evolution.scheme.too_rough) ** (1 / 6), bool(central))
 
 
+def _dissolving(evolution: Evolution) -> Shortage | None:
+    """Whether the grid is losing some of the pulse's mass where the pulse began."""
+    audit = evolution.audit
+    radius, share = audit.far_zone(evolution.grid.r, evolution.slice, None) or (np.inf, 0.0)
+    return Shortage((share / NOTICEABLE) ** (1 / 8), False) if radius < audit.reach else None
+
+
 def rehearse(p: Parameters, bar: ProgressBar) -> Shortage | None:
     """What the grid of `p` lacks. None if it will do, or if more cells would be no cure."""
     cheap, end = _rehearsal(p)
     evolution, found = Evolution(cheap, Team(threads=1)), []
     now, wanted = evolution.progress, evolution.scheme.cells_per_length
+    audit_at = min(end, evolution.audit.reach / 2) if wanted else np.inf
     while now.t < end and not evolution.finished:
         if breakdown := evolution.advance():
             return Shortage(1.5, False) if evolution.cause_of(breakdown) == OUTGROWN else None
@@ -84,6 +93,10 @@ def rehearse(p: Parameters, bar: ProgressBar) -> Shortage | None:
             load = wanted * sharpness(evolution.slice, p.coupling) / evolution.grid.inv_dr[0]
             if load > 1:  # and it may be on its way to far more
                 return Shortage(1.6 * load, True)
+            if now.t >= audit_at:
+                audit_at = np.inf
+                if lack := _dissolving(evolution):
+                    return lack
         if evolution.snapshot_due or now.t >= end:
             judge(evolution)
             inside, needed = evolution.scheme.hole_cells(evolution.grid, evolution.slice, p.t_max)
