@@ -45,7 +45,7 @@ PHRASES = {
     "ricci": "Ricci scalar",
 }
 HORIZON: dict[str, Any] = {"color": "tab:green", "linestyle": "--", "linewidth": 1.2}
-NO_VALUE = "0.8"  # shows through a map where it is nan; white would pass for zero
+NO_VALUE = "0.75"  # shows through a map where it is nan; white would pass for zero
 GUIDE: dict[str, Any] = {"color": "0.6", "linewidth": 0.8, "zorder": 0}  # a line to compare with
 
 

@@ -101,9 +101,8 @@ def rehearse(p: Parameters, bar: ProgressBar) -> Shortage | None:
             judge(evolution)
             inside, needed = evolution.scheme.hole_cells(evolution.grid, evolution.slice, p.t_max)
             found.append(Shortage(needed / inside, True))
-    if not (
-        found := [lack for lack in (*found, *_roughness_shortages(evolution)) if lack.factor > 1]
-    ):
+    found = [lack for lack in (*found, *_roughness_shortages(evolution)) if lack.factor > 1]
+    if not found:
         return None
     return Shortage(max(found).factor, all(lack.only_at_centre for lack in found))
 
@@ -143,11 +142,10 @@ def rehearsed(p: Parameters, given: Mapping[str, Any], team: Team) -> Parameters
             scheme = scheme_of(p)
             if not (lack := team.gather(rehearse(p, bar))[0]):
                 break
-            most = scheme.first_cell() / finest
-            if most < 1.05 and scheme.cells_per_length and lack.only_at_centre and not p.adaptive:
-                raise _too_sharp(p)
-            if most < 1.05:  # the run will warn of what is left
-                break
+            if (most := scheme.first_cell() / finest) < 1.05:
+                if scheme.cells_per_length and lack.only_at_centre and not p.adaptive:
+                    raise _too_sharp(p)
+                break  # the run will warn of what is left
             factor = min(MARGIN * lack.factor, LARGEST_LEAP, most)
             finer = scheme.finer(factor, lack.only_at_centre and "stretch" in names)
             p = replace(p, **{name: x for name, x in finer.items() if name in names})
