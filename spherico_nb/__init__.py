@@ -9,13 +9,13 @@ __all__ = ['simulate', 'resume', 'load', 'check', 'estimate_error', 'find_thresh
            '__version__']
 
 # %% ../nbs/interface/10_namespace.ipynb #f103e3ce
-from .analysis.convergence import estimate_error
-from .analysis.critical import Threshold, find_threshold
-from .analysis.redshift import used_up
-from .analysis.two_point import null_correlator, unequal_time_correlator
-from .harness.files import StorageError
-from .inputs.parameters import Parameters
-from .inputs.values import ParameterError, ResolutionWarning
+from .common.harness.files import StorageError
+from .common.inputs.parameters import Parameters
+from .common.inputs.values import ParameterError, ResolutionWarning
+from .cones.radiation.driver import hawking
+from .cones.radiation.results import Hawking
+from .cones.stress.driver import vacuum_stress
+from .cones.stress.results import VacuumStress
 from .interface.loading import load
 from .plots.correlators import plot_correlator, plot_cut
 from .plots.explorer import explore
@@ -23,13 +23,13 @@ from .plots.fields import plot_constraints, plot_field, plot_horizon, plot_space
 from .plots.movies import save_movie
 from .plots.radiation import plot_pairs, plot_power, plot_spectrum
 from .plots.stress import plot_settling, plot_stress
-from .radiation.driver import hawking
-from .radiation.results import Hawking
-from .simulation.checks import check
-from .simulation.driver import SimulationError, resume, simulate
-from .storage.results import Run, Snapshot
-from .stress.driver import vacuum_stress
-from .stress.results import VacuumStress
+from .slices.analysis.convergence import estimate_error
+from .slices.analysis.critical import Threshold, find_threshold
+from .slices.analysis.redshift import used_up
+from .slices.analysis.two_point import null_correlator, unequal_time_correlator
+from .slices.simulation.checks import check
+from .slices.simulation.driver import SimulationError, resume, simulate
+from .slices.storage.results import Run, Snapshot
 from .version import __version__
 
 _all_ = [

@@ -1,6 +1,7 @@
 """The notebooks as a book: what Quarto and nbdev will make of them."""
 
 import ast
+import importlib.util
 import inspect
 import json
 import re
@@ -92,18 +93,20 @@ def test_nbdev_has_no_notebook_to_overwrite_the_readme_with():
 
 def test_each_folder_imports_only_from_those_before_it():
     table = (ROOT / "nbs/guide/09_developing.md").read_text().partition("| Folder |")[2]
-    order = re.findall(
-        r"`(\w+)`", "".join(re.findall(r"\n\|([^|]*)\|", table.partition("\n\n")[0]))
-    )
-    for path in ROOT.glob("spherico_nb/*/*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if not isinstance(node, ast.ImportFrom):
-                continue
-            # nbdev leaves an import absolute if it takes several lines.
-            name = "." * node.level + (node.module or "")
-            found = re.match(r"(?:\.|spherico_nb)\.(\w+)", name)
-            if found and found[1] != "version":
-                assert order.index(found[1]) <= order.index(path.parent.name), path
+    order = re.findall(r"\n\| `([\w/]+)` \|", table.partition("\n\n")[0])
+    for folder in order:
+        package = f"spherico_nb.{folder.replace('/', '.')}"
+        other_wing = {"slices": "cones", "cones": "slices"}.get(folder.partition("/")[0], "none")
+        allowed = [name for name in order[: order.index(folder) + 1] if other_wing not in name]
+        allowed = tuple(f"spherico_nb.{name.replace('/', '.')}" for name in [*allowed, "version"])
+        for path in ROOT.glob(f"spherico_nb/{folder}/*.py"):
+            for node in ast.walk(ast.parse(path.read_text())):
+                if isinstance(node, ast.ImportFrom):
+                    name = "." * node.level + (node.module or "")
+                    name = importlib.util.resolve_name(name, package)
+                    assert "spherico_nb." not in name or name.startswith(allowed), (path, name)
+    modules = [path for path in ROOT.glob("spherico_nb/*/**/*.py") if path.stem != "__init__"]
+    assert {path.parent for path in modules} == {ROOT / "spherico_nb" / name for name in order}
 
 
 FUNCTIONS = list(filter(inspect.isfunction, map(vars(sp).get, sp.__all__)))

@@ -15,12 +15,12 @@ import tqdm
 from helpers import SCHEMES, SMALL, assert_same_run, flags, spherico
 
 import spherico_nb as sp
-from spherico_nb.harness import progress
-from spherico_nb.numerics import machine
-from spherico_nb.numerics.jit import keep_compiled
-from spherico_nb.numerics.team import Team
-from spherico_nb.schemes.table import complete
-from spherico_nb.simulation.evolution import Evolution
+from spherico_nb.common.harness import progress
+from spherico_nb.common.numerics import machine
+from spherico_nb.common.numerics.jit import keep_compiled
+from spherico_nb.common.numerics.team import Team
+from spherico_nb.slices.schemes.table import complete
+from spherico_nb.slices.simulation.evolution import Evolution
 
 
 def double(x):
@@ -77,7 +77,7 @@ def test_an_overflow_in_a_kernel_is_a_breakdown(scheme):
 
 def test_the_thread_limit_holds_for_a_blas_that_loads_later():
     program = (
-        "from spherico_nb.numerics.team import Team; from threadpoolctl import threadpool_info\n"
+        "from spherico_nb.common.numerics.team import Team; from threadpoolctl import threadpool_info\n"
         "with Team(1).working():\n"
         "    import scipy.linalg\n"
         "    print({blas['num_threads'] for blas in threadpool_info()})"

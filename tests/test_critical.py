@@ -6,8 +6,8 @@ import pytest
 from helpers import REFERENCE
 
 import spherico_nb as sp
-from spherico_nb.analysis import families, scaling
-from spherico_nb.analysis.trials import Trial
+from spherico_nb.slices.analysis import families, scaling
+from spherico_nb.slices.analysis.trials import Trial
 
 CRITICAL = REFERENCE["critical"]
 

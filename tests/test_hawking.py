@@ -15,13 +15,13 @@ from helpers import DATA, HOLE, ROOT, SMALL
 from scipy.special import erfc
 
 import spherico_nb as sp
-from spherico_nb.cones import spacetime
+from spherico_nb.cones.geometry import spacetime
+from spherico_nb.cones.radiation import quanta
+from spherico_nb.cones.radiation.greybody import greybody, packet_spectrum, planck, steady_power
+from spherico_nb.cones.radiation.measuring import Effort, Estimate
+from spherico_nb.cones.radiation.request import parse_request, requested_start
 from spherico_nb.interface.cli import main
 from spherico_nb.plots.radiation import burst_times
-from spherico_nb.radiation import quanta
-from spherico_nb.radiation.greybody import greybody, packet_spectrum, planck, steady_power
-from spherico_nb.radiation.measuring import Effort, Estimate
-from spherico_nb.radiation.request import parse_request, requested_start
 
 REFERENCE = json.loads((DATA / "late_times.json").read_text())
 PAPER, SHELL, DISPERSING = REFERENCE["radiation"]

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherico_nb as sp
-from spherico_nb.inputs.input_files import read_parameter_file
-from spherico_nb.inputs.parameters import DECLARED, parse_parameters
-from spherico_nb.inputs.profiles import column_pair, read_profile
-from spherico_nb.inputs.tabulating import profile_table
+from spherico_nb.common.inputs.input_files import read_parameter_file
+from spherico_nb.common.inputs.parameters import DECLARED, parse_parameters
+from spherico_nb.common.inputs.profiles import column_pair, read_profile
+from spherico_nb.common.inputs.tabulating import profile_table
 from spherico_nb.interface.cli import main
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)

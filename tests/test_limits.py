@@ -9,9 +9,9 @@ import pytest
 from helpers import DATA, SMALL, flags, spherico
 
 import spherico_nb as sp
+from spherico_nb.common.numerics import machine
+from spherico_nb.common.numerics.team import Team
 from spherico_nb.interface import cli
-from spherico_nb.numerics import machine
-from spherico_nb.numerics.team import Team
 
 COMMANDS = {
     "simulate": ["simulate", *flags(**SMALL)],

@@ -11,7 +11,7 @@ import pytest
 from helpers import SCHEMES, SMALL, SPHERICO, assert_same_run, flags, spherico
 
 import spherico_nb as sp
-from spherico_nb.numerics.team import launched_by_mpi
+from spherico_nb.common.numerics.team import launched_by_mpi
 
 MODES = SMALL | {
     "n_k": 3,
@@ -140,7 +140,7 @@ def test_a_failing_rank_ends_the_job_with_its_message():
     job = script(
         2,
         "from mpi4py import MPI\n"
-        "from spherico_nb.simulation.field import QuantumField\n"
+        "from spherico_nb.slices.simulation.field import QuantumField\n"
         "if MPI.COMM_WORLD.rank: QuantumField.advance = lambda *arguments: 1 / 0\n"
         f"sp.simulate(**{SMALL}, n_k=2)",
     )

@@ -11,7 +11,7 @@ import pytest
 from helpers import ROOT, SMALL, SPHERICO, flags, run_experiment, spherico
 
 import spherico_nb as sp
-from spherico_nb.inputs.parameters import parse_parameters
+from spherico_nb.common.inputs.parameters import parse_parameters
 from spherico_nb.interface.cli import main
 from spherico_nb.interface.notebooks import open_notebook, shipped
 
@@ -125,7 +125,7 @@ def test_no_notebook_has_a_coupling_of_its_own(name):
 
 @pytest.mark.validation
 def test_the_misprinted_psi_equation_fails_the_derivation():
-    cells = json.loads((ROOT / "nbs" / "gravity" / "03_matter.ipynb").read_text())["cells"]
+    cells = json.loads((ROOT / "nbs/common/gravity/03_matter.ipynb").read_text())["cells"]
     source = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     right, printed = "d_Pi + D_a * s.Pi", "d_Pi + (s.D_alpha - s.D_A - s.D_B) * s.Pi"
     assert source.count(right) == 1

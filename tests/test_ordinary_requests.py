@@ -9,7 +9,7 @@ from helpers import HOLE, SCHEMES, SMALL
 from scipy.interpolate import CubicSpline
 
 import spherico_nb as sp
-from spherico_nb.simulation import checks
+from spherico_nb.slices.simulation import checks
 
 PUNCTURE = {"scheme": "puncture", "threads": 1}
 EVERY_SCHEME = [*SCHEMES, "puncture"]
@@ -55,7 +55,7 @@ def test_a_run_that_dies_just_after_it_was_widened_goes_on(tmp_path, monkeypatch
     setting = PUNCTURE | {"amplitude": 0.1, "output_every": 10}
     sp.simulate(**setting, t_max=10, out=tmp_path)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr("spherico_nb.simulation.driver.Driver._loop", lambda *_: 1 / 0)
+        patch.setattr("spherico_nb.slices.simulation.driver.Driver._loop", lambda *_: 1 / 0)
         sp.resume(tmp_path, t_max=20)
     run = sp.resume(tmp_path)
     assert list(run.times) == [0, 10, 20]

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from spherico_nb.inputs.input_files import read_parameter_file
+from spherico_nb.common.inputs.input_files import read_parameter_file
 from spherico_nb.interface import sweeps
 from spherico_nb.interface.cli import main
 from spherico_nb.interface.notebooks import convert, open_notebook

@@ -10,10 +10,10 @@ import pytest
 from helpers import SPHERICO
 
 import spherico_nb as sp
-from spherico_nb.inputs.noise import cleaned
-from spherico_nb.inputs.tabulating import profile_table
+from spherico_nb.common.inputs.noise import cleaned
+from spherico_nb.common.inputs.tabulating import profile_table
+from spherico_nb.cones.radiation.request import parse_request, requested_start
 from spherico_nb.interface.cli import main
-from spherico_nb.radiation.request import parse_request, requested_start
 
 GAUSSIAN = math.sqrt(math.pi / 2) / 2  # the mass of incoming=1 at coupling 1
 

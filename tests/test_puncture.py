@@ -9,12 +9,12 @@ from helpers import DATA, HOLE, REFERENCE, SMALL, assert_same_run, orders
 from scipy.interpolate import CubicSpline
 
 import spherico_nb as sp
-from spherico_nb.gravity.slice import Stress
-from spherico_nb.numerics.stencils import interpolate
-from spherico_nb.numerics.team import Team
-from spherico_nb.quantum.modes import bessel, flat_amplitude
-from spherico_nb.simulation.evolution import Evolution
-from spherico_nb.simulation.refusals import prepare
+from spherico_nb.common.gravity.slice import Stress
+from spherico_nb.common.numerics.stencils import interpolate
+from spherico_nb.common.numerics.team import Team
+from spherico_nb.slices.quantum.modes import bessel, flat_amplitude
+from spherico_nb.slices.simulation.evolution import Evolution
+from spherico_nb.slices.simulation.refusals import prepare
 
 LATE = json.loads((DATA / "late_times.json").read_text())
 PAPERS_HOLE, SHELL = LATE["radiation"][:2]

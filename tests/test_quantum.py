@@ -8,10 +8,10 @@ from helpers import DATA, HOLE, REFERENCE, SCHEMES, assert_same_run, orders, sim
 from scipy.special import spherical_jn
 
 import spherico_nb as sp
-from spherico_nb.numerics.team import Team
-from spherico_nb.schemes.table import complete
-from spherico_nb.simulation.coupling import EveryStage
-from spherico_nb.simulation.evolution import Evolution
+from spherico_nb.common.numerics.team import Team
+from spherico_nb.slices.schemes.table import complete
+from spherico_nb.slices.simulation.coupling import EveryStage
+from spherico_nb.slices.simulation.evolution import Evolution
 
 coarse_on_purpose = pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
 
@@ -219,7 +219,7 @@ def test_one_pass_is_of_fourth_order_and_tends_to_stepping_by_stages(scheme, mon
         ]
 
     ours = np.array([lapse(cfl) for cfl in (0.4, 0.2, 0.1)])
-    monkeypatch.setattr("spherico_nb.simulation.start.EveryStep", EveryStage)
+    monkeypatch.setattr("spherico_nb.slices.simulation.start.EveryStep", EveryStage)
     by_stages = np.array([lapse(cfl) for cfl in (0.4, 0.2)])
     for differences in (np.diff(ours, axis=0), ours[:2] - by_stages):
         assert abs(orders(np.abs(differences[:, :60]).max(axis=1))[0] - 4) < 0.3

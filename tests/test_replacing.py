@@ -16,14 +16,14 @@ import pytest
 from helpers import DATA, SMALL, assert_same_run
 
 import spherico_nb as sp
-from spherico_nb.analysis.trials import Trial
-from spherico_nb.harness.files import read_hdf5
-from spherico_nb.harness.folder import find_result
-from spherico_nb.harness.job import start_job, stored_parameters
-from spherico_nb.radiation.file import write_hawking
-from spherico_nb.storage.folder import new_folder, read_parameters, snapshot_paths
-from spherico_nb.storage.results import HISTORY
-from spherico_nb.stress.file import write_stress
+from spherico_nb.common.harness.files import read_hdf5
+from spherico_nb.common.harness.folder import find_result
+from spherico_nb.common.harness.job import start_job, stored_parameters
+from spherico_nb.cones.radiation.file import write_hawking
+from spherico_nb.cones.stress.file import write_stress
+from spherico_nb.slices.analysis.trials import Trial
+from spherico_nb.slices.storage.folder import new_folder, read_parameters, snapshot_paths
+from spherico_nb.slices.storage.results import HISTORY
 
 pytestmark = pytest.mark.filterwarnings("ignore::spherico_nb.ResolutionWarning")
 
@@ -128,8 +128,8 @@ def test_a_search_is_replaced_only_by_a_good_one_and_in_one_step(tmp_path, monke
     def contents():
         return {path.name: path.read_bytes() for path in tmp_path.iterdir()}
 
-    monkeypatch.setattr("spherico_nb.analysis.families.run_trial", trial)
-    monkeypatch.setattr("spherico_nb.analysis.critical._guess", lambda trials: None)
+    monkeypatch.setattr("spherico_nb.slices.analysis.families.run_trial", trial)
+    monkeypatch.setattr("spherico_nb.slices.analysis.critical._guess", lambda trials: None)
     search = partial(sp.find_threshold, digits=1, cells=128, threads=1, out=tmp_path)
     search(0.1, 0.3)
     old = contents()

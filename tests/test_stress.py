@@ -16,17 +16,17 @@ from helpers import DATA, flags
 from scipy.integrate import quad, solve_ivp
 
 import spherico_nb as sp
-from spherico_nb.inputs.incoming import incoming_pulse, incoming_value
+from spherico_nb.common.inputs.incoming import incoming_pulse, incoming_value
+from spherico_nb.common.numerics.team import Team
+from spherico_nb.cones.stress import request
+from spherico_nb.cones.stress.assembly import quantum_fields
+from spherico_nb.cones.stress.errors import FIELDS
+from spherico_nb.cones.stress.grain import grain_of
+from spherico_nb.cones.stress.request import COARSE, plan_task
+from spherico_nb.cones.stress.solving import Resolution, solve
+from spherico_nb.cones.stress.unruh import unruh_state
 from spherico_nb.interface.cli import main
 from spherico_nb.interface.reports import plain_table
-from spherico_nb.numerics.team import Team
-from spherico_nb.stress import request
-from spherico_nb.stress.assembly import quantum_fields
-from spherico_nb.stress.errors import FIELDS
-from spherico_nb.stress.grain import grain_of
-from spherico_nb.stress.request import COARSE, plan_task
-from spherico_nb.stress.solving import Resolution, solve
-from spherico_nb.stress.unruh import unruh_state
 
 REFERENCE = json.loads((DATA / "stress.json").read_text())
 QUANTUM = [name for name, field in FIELDS.items() if field.kind == "quantum"]

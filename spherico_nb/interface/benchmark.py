@@ -23,19 +23,19 @@ from typing import Any
 
 import numpy as np
 
-from ..formulations.formulation import plain_rates
-from ..inputs.values import ResolutionWarning
-from ..numerics.jit import Array, kernel
-from ..numerics.machine import available_cores
-from ..numerics.team import Team, deal_by_cost
+from ..common.inputs.values import ResolutionWarning
+from ..common.numerics.jit import Array, kernel
+from ..common.numerics.machine import available_cores
+from ..common.numerics.team import Team, deal_by_cost
 from ..plots.style import png
-from ..quantum.states import FlatState
-from ..schemes.table import SCHEMES, complete, scheme_of
-from ..simulation.cost import estimate_cost
-from ..simulation.driver import simulate
-from ..simulation.evolution import Evolution
-from ..simulation.field import block_costs, first_groups
-from ..simulation.refusals import prepare
+from ..slices.formulations.formulation import plain_rates
+from ..slices.quantum.states import FlatState
+from ..slices.schemes.table import SCHEMES, complete, scheme_of
+from ..slices.simulation.cost import estimate_cost
+from ..slices.simulation.driver import simulate
+from ..slices.simulation.evolution import Evolution
+from ..slices.simulation.field import block_costs, first_groups
+from ..slices.simulation.refusals import prepare
 
 HOLE: dict[str, Any] = {"amplitude": 1.25, "coupling": 1}
 FLAGSHIP = HOLE | {"vacuum": "flat", "n_k": 30, "l_max": 90}

@@ -17,17 +17,17 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from ..inputs.input_files import read_parameter_file
-from ..inputs.solvers import SOLVERS
-from ..inputs.values import ParameterError, at_least, integer
+from ..common.inputs.input_files import read_parameter_file
+from ..common.inputs.solvers import SOLVERS
+from ..common.inputs.values import ParameterError, at_least, integer
+from ..common.numerics.team import LaunchError, world
 from .execution import NotebookError, run_notebook
 from .notebooks import open_notebook, shipped
 from .reports import plain_table
 from .sweeps import sweep
-from ..numerics.team import LaunchError, world
-from ..simulation.checks import check
-from ..simulation.driver import SimulationError, resume, simulate
-from ..simulation.signals import handling_signals
+from ..slices.simulation.checks import check
+from ..slices.simulation.driver import SimulationError, resume, simulate
+from ..slices.simulation.signals import handling_signals
 from ..version import __version__
 
 

@@ -17,14 +17,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..harness.folder import GROWING_NOTEBOOK, check_vacant, remove, result_file
-from ..harness.progress import WATCHED, is_watched
-from ..inputs.parameters import DECLARED, parse_value
-from ..inputs.values import ParameterError, flag
+from ..common.harness.folder import GROWING_NOTEBOOK, check_vacant, remove, result_file
+from ..common.harness.progress import WATCHED, is_watched
+from ..common.inputs.parameters import DECLARED, parse_value
+from ..common.inputs.values import ParameterError, flag
+from ..common.numerics.team import LAUNCHER_PREFIXES, launched_by_mpi, world
 from .notebooks import Notebook, convert, open_notebook
-from ..numerics.team import LAUNCHER_PREFIXES, launched_by_mpi, world
-from ..simulation.checks import check
-from ..simulation.signals import handling_signals
+from ..slices.simulation.checks import check
+from ..slices.simulation.signals import handling_signals
 
 # %% ../../nbs/interface/03_papermill.ipynb #f9a00e80
 def refuse_mpi() -> None:

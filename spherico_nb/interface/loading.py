@@ -7,8 +7,8 @@ __all__ = ['load']
 from pkgutil import resolve_name
 from typing import Any
 
-from ..harness.folder import find_result
-from ..inputs.input_files import PathName
+from ..common.harness.folder import find_result
+from ..common.inputs.input_files import PathName
 
 # %% ../../nbs/interface/09_loading.ipynb #8f0d6aae
 def load(folder: PathName) -> Any:

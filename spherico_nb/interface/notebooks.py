@@ -13,9 +13,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..inputs.input_files import read_bytes
-from ..inputs.parameters import DECLARED, check_name, parse_value
-from spherico_nb.inputs.values import (
+from ..common.inputs.input_files import read_bytes
+from ..common.inputs.parameters import DECLARED, check_name, parse_value
+from spherico_nb.common.inputs.values import (
     ParameterError,
     Parser,
     Quoted,

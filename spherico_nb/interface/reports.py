@@ -20,16 +20,16 @@ from typing import Any
 
 import numpy as np
 
-from ..harness.files import STAMP, atomic_file, check_writable
-from ..harness.folder import remove
-from ..inputs.parameters import DECLARED, parse_value
-from ..inputs.values import one_of
-from ..numerics.team import Team
+from ..common.harness.files import STAMP, atomic_file, check_writable
+from ..common.harness.folder import remove
+from ..common.inputs.parameters import DECLARED, parse_value
+from ..common.inputs.values import one_of
+from ..common.numerics.team import Team
 from ..plots.style import save, show
-from ..simulation.checks import check
-from ..simulation.driver import SimulationError, simulate
-from ..storage.folder import load
-from ..storage.results import Run
+from ..slices.simulation.checks import check
+from ..slices.simulation.driver import SimulationError, simulate
+from ..slices.storage.folder import load
+from ..slices.storage.results import Run
 
 # %% ../../nbs/interface/01_reports.ipynb #42fe3077
 def with_error(value: float, error: float) -> str:

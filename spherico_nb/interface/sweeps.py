@@ -21,9 +21,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import quote
 
-from ..harness.files import STAMP, atomic_file, check_format, writer_lock
-from ..harness.folder import check_vacant, remove
-from ..inputs.values import ParameterError, Quoted, items
+from ..common.harness.files import STAMP, atomic_file, check_format, writer_lock
+from ..common.harness.folder import check_vacant, remove
+from ..common.inputs.values import ParameterError, Quoted, items
+from ..common.numerics.machine import available_cores
 from .execution import refuse_mpi, without_launcher
 from spherico_nb.interface.notebooks import (
     Notebook,
@@ -31,7 +32,6 @@ from spherico_nb.interface.notebooks import (
     open_notebook,
     shipped,
 )
-from ..numerics.machine import available_cores
 
 # %% ../../nbs/interface/04_sweeps.ipynb #bd387471
 def _input_digests(notebook: Notebook, parameters: Mapping[str, Any]) -> dict[str, str]:

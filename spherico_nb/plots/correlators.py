@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis.plots import default_extent, snapshot_near, with_correlator, with_field
-from ..analysis.redshift import used_up
-from ..inputs.parameters import Parameters
-from ..numerics.jit import Array
+from ..common.inputs.parameters import Parameters
+from ..common.numerics.jit import Array
+from .curves import default_extent, snapshot_near, with_correlator, with_field
 from .sources import Plottable, as_run
 from .style import HORIZON, NO_VALUE, axes_or_new, diverging, label
-from ..storage.results import Run, Snapshot
+from ..slices.analysis.redshift import used_up
+from ..slices.storage.results import Run, Snapshot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

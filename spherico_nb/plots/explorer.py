@@ -6,12 +6,12 @@ __all__ = ['draw_view', 'explore']
 # %% ../../nbs/plots/06_explorer.ipynb #a98b1b68
 from typing import Any
 
-from ..analysis.plots import default_extent
 from .correlators import plot_correlator, plot_cut
+from .curves import default_extent
 from .fields import plot_field
 from .sources import Plottable, as_run
 from .style import png
-from ..storage.results import Run
+from ..slices.storage.results import Run
 
 # %% ../../nbs/plots/06_explorer.ipynb #71c61035
 def draw_view(

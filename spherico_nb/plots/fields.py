@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis.plots import default_extent, snapshot_near, with_field
-from ..inputs.values import ParameterError
+from ..common.inputs.values import ParameterError
+from .curves import default_extent, snapshot_near, with_field
 from .sources import Plottable, as_run
 from spherico_nb.plots.style import (
     HORIZON,

@@ -6,15 +6,15 @@ __all__ = ['save_movie']
 # %% ../../nbs/plots/05_movies.ipynb #37e73907
 from pathlib import Path
 
-from spherico_nb.analysis.plots import (
+from ..common.inputs.input_files import PathName
+from .correlators import plot_correlator
+from spherico_nb.plots.curves import (
     correlator_limit,
     default_extent,
     field_range,
     with_correlator,
     with_field,
 )
-from ..inputs.input_files import PathName
-from .correlators import plot_correlator
 from .fields import plot_field
 from .sources import Plottable, as_run
 

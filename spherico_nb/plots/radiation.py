@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..inputs.input_files import PathName
-from ..inputs.parameters import parse_value
-from ..inputs.values import positive
-from ..numerics.jit import Array
+from ..common.inputs.input_files import PathName
+from ..common.inputs.parameters import parse_value
+from ..common.inputs.values import positive
+from ..common.numerics.jit import Array
+from ..cones.radiation.file import load_hawking
+from ..cones.radiation.greybody import greybody, packet_spectrum, planck, steady_power
+from ..cones.radiation.late import DURATION, FREQUENCIES
+from ..cones.radiation.results import Hawking, steady, stored_spectrum
 from .sources import opened
 from .style import GUIDE, axes_or_new, diverging, legend_above, residual_panel
-from ..radiation.file import load_hawking
-from ..radiation.greybody import greybody, packet_spectrum, planck, steady_power
-from ..radiation.late import DURATION, FREQUENCIES
-from ..radiation.results import Hawking, steady, stored_spectrum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

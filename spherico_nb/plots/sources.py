@@ -9,11 +9,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from ..harness.folder import find_result, result_path
-from ..inputs.input_files import PathName
-from ..inputs.solvers import SOLVERS
-from ..storage.folder import load
-from ..storage.results import Run, Snapshot
+from ..common.harness.folder import find_result, result_path
+from ..common.inputs.input_files import PathName
+from ..common.inputs.solvers import SOLVERS
+from ..slices.storage.folder import load
+from ..slices.storage.results import Run, Snapshot
 
 # %% ../../nbs/plots/02_sources.ipynb #507b8429
 PLOTS = {

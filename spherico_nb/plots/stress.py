@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..inputs.input_files import PathName
-from ..inputs.parameters import parse_value
-from ..inputs.values import ParameterError, ResolutionWarning, number, set_of
-from ..numerics.jit import Array, Value
+from ..common.inputs.input_files import PathName
+from ..common.inputs.parameters import parse_value
+from ..common.inputs.values import ParameterError, ResolutionWarning, number, set_of
+from ..common.numerics.jit import Array, Value
+from ..cones.stress.file import load_stress
+from ..cones.stress.results import VacuumStress
+from ..cones.stress.unruh import unruh_state
 from .sources import opened
 from .style import HORIZON, NO_VALUE, axes_or_new, legend_below
-from ..stress.file import load_stress
-from ..stress.results import VacuumStress
-from ..stress.unruh import unruh_state
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

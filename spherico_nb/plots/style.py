@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..numerics.jit import Array
+from ..common.numerics.jit import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
