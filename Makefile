@@ -81,7 +81,7 @@ pages: $(READY)
 	$(BIN)/nbdev-clean --fname nbs/guide
 
 bench: $(READY)
-	$(BIN)/python -c 'from spherico_nb.interface.benchmark import main; main()' $(BENCH)
+	$(BIN)/python -m tools.benchmark $(BENCH)
 
 # Runs that are already in runs/figures are reused; delete that folder to repeat them.
 figures: $(READY)
@@ -94,5 +94,4 @@ figures: $(READY)
 	$(BIN)/spherico run mode_convergence -p size paper -p vacuum ground \
 		--out runs/figures/mode_convergence_ground --overwrite
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/figures/collapse --overwrite
-	$(BIN)/python -c 'from pathlib import Path; from spherico_nb.interface.gallery import publish; \
-		publish(Path("runs/figures"), Path("nbs/guide/gallery"))'
+	$(BIN)/python -m tools.gallery runs/figures nbs/guide/gallery

@@ -18,230 +18,50 @@ website:
       - text: Home
         href: README.md
       - nbs/index.ipynb
-      - nbs/opening.ipynb
-      - section: "1. Collapse"
+      - section: The book
         contents:
-          - nbs/common/gravity/00_first_solver.ipynb
-          - nbs/common/gravity/01_slice.ipynb
-          - nbs/common/gravity/02_symbolic.ipynb
-          - nbs/common/gravity/03_matter.ipynb
-          - nbs/common/gravity/04_initial_data.ipynb
-          - nbs/common/gravity/05_diagnostics.ipynb
-          - nbs/common/gravity/06_collapse.ipynb
-          - nbs/common/gravity/07_null.ipynb
-          - nbs/common/gravity/08_slicing.ipynb
-          - nbs/slices/formulations/06_conformal.ipynb
-          - nbs/common/gravity/09_critical.ipynb
-      - section: "2. The quantum field"
-        contents:
-          - nbs/slices/quantum/01_field.ipynb
-          - nbs/slices/quantum/02_mode_equation.ipynb
-          - nbs/slices/quantum/03_pauli_villars.ipynb
-          - nbs/slices/quantum/04_modes.ipynb
-          - nbs/slices/quantum/05_correlators.ipynb
-          - nbs/slices/quantum/06_vacuum.ipynb
-          - nbs/slices/quantum/07_states.ipynb
-          - nbs/slices/analysis/09_redshift.ipynb
-          - nbs/slices/quantum/08_backreaction.ipynb
-          - nbs/slices/quantum/09_tongues.ipynb
-      - section: "3. Hawking radiation"
-        contents:
-          - nbs/cones/radiation/01_why.ipynb
-          - nbs/cones/geometry/01_equations.ipynb
-          - nbs/cones/geometry/02_collapse.ipynb
-          - nbs/cones/radiation/04_field.ipynb
-          - nbs/cones/radiation/05_greybody.ipynb
-          - nbs/cones/radiation/06_quanta.ipynb
-      - section: "4. The stress of the vacuum"
-        contents:
-          - nbs/cones/stress/01_infinite.ipynb
-          - nbs/cones/stress/02_method.ipynb
-          - nbs/cones/stress/03_local.ipynb
-          - nbs/cones/stress/04_energy.ipynb
-          - nbs/cones/stress/05_unruh.ipynb
-      - section: "5. Numerics"
-        contents:
-          - section: Grids and steps
+          - nbs/opening.ipynb
+          - section: "1. Collapse"
             contents:
-              - nbs/common/numerics/01_stencils.ipynb
-              - nbs/common/numerics/02_sbp.ipynb
-              - nbs/common/numerics/03_grid.ipynb
-              - nbs/common/numerics/04_steppers.ipynb
-              - nbs/common/numerics/05_magnus.ipynb
-              - nbs/common/numerics/06_fitting.ipynb
-              - nbs/common/numerics/07_rounding.ipynb
-          - section: Einstein's equations
+              - nbs/common/gravity/00_first_solver.ipynb
+              - nbs/common/gravity/01_slice.ipynb
+              - nbs/common/gravity/02_symbolic.ipynb
+              - nbs/common/gravity/03_matter.ipynb
+              - nbs/common/gravity/04_initial_data.ipynb
+              - nbs/common/gravity/05_diagnostics.ipynb
+              - nbs/common/gravity/06_collapse.ipynb
+              - nbs/common/gravity/07_null.ipynb
+              - nbs/common/gravity/08_slicing.ipynb
+              - nbs/slices/formulations/06_conformal.ipynb
+              - nbs/common/gravity/09_critical.ipynb
+          - section: "2. The quantum field"
             contents:
-              - nbs/slices/formulations/01_formulation.ipynb
-              - nbs/slices/formulations/02_variables.ipynb
-              - nbs/slices/formulations/03_einstein.ipynb
-              - nbs/slices/formulations/04_boundaries.ipynb
-              - nbs/slices/formulations/05_first_order.ipynb
-              - nbs/slices/formulations/07_z4c.ipynb
-              - nbs/slices/formulations/08_z4c_boundary.ipynb
-              - nbs/slices/formulations/09_puncture.ipynb
-          - section: Modes on a grid
+              - nbs/slices/quantum/01_field.ipynb
+              - nbs/slices/quantum/02_mode_equation.ipynb
+              - nbs/slices/quantum/03_pauli_villars.ipynb
+              - nbs/slices/quantum/04_modes.ipynb
+              - nbs/slices/quantum/05_correlators.ipynb
+              - nbs/slices/quantum/06_vacuum.ipynb
+              - nbs/slices/quantum/07_states.ipynb
+              - nbs/slices/analysis/09_redshift.ipynb
+              - nbs/slices/quantum/08_backreaction.ipynb
+              - nbs/slices/quantum/09_tongues.ipynb
+          - section: "3. Hawking radiation"
             contents:
-              - nbs/slices/quantum/11_layout.ipynb
-              - nbs/slices/quantum/12_rescaled_layout.ipynb
-              - nbs/slices/quantum/13_radial_layout.ipynb
-              - nbs/slices/quantum/14_shifted_layout.ipynb
-          - section: Schemes
+              - nbs/cones/radiation/01_why.ipynb
+              - nbs/cones/geometry/01_equations.ipynb
+              - nbs/cones/geometry/02_collapse.ipynb
+              - nbs/cones/radiation/04_field.ipynb
+              - nbs/cones/radiation/05_greybody.ipynb
+              - nbs/cones/radiation/06_quanta.ipynb
+          - section: "4. The stress of the vacuum"
             contents:
-              - nbs/slices/schemes/01_clocks.ipynb
-              - nbs/slices/schemes/02_scheme.ipynb
-              - nbs/slices/schemes/03_without_shift.ipynb
-              - nbs/slices/schemes/04_sbp2.ipynb
-              - nbs/slices/schemes/05_stretched.ipynb
-              - nbs/slices/schemes/06_high_order.ipynb
-              - nbs/slices/schemes/07_puncture.ipynb
-              - nbs/slices/schemes/08_table.ipynb
-          - section: Measuring
-            contents:
-              - nbs/slices/analysis/01_convergence.ipynb
-              - nbs/slices/analysis/02_two_point.ipynb
-              - nbs/slices/analysis/03_trials.ipynb
-              - nbs/slices/analysis/04_scaling.ipynb
-              - nbs/slices/analysis/05_families.ipynb
-              - nbs/slices/analysis/06_critical.ipynb
-      - section: "6. Machinery (skip it)"
-        contents:
-          - section: Compiling and threads
-            contents:
-              - nbs/common/numerics/11_jit.ipynb
-              - nbs/common/numerics/12_packs.ipynb
-              - nbs/common/numerics/13_records.ipynb
-              - nbs/common/numerics/14_team.ipynb
-              - nbs/common/numerics/15_machine.ipynb
-          - section: Kernels
-            contents:
-              - nbs/slices/kernels/01_copies.ipynb
-              - nbs/slices/kernels/02_geometry.ipynb
-              - nbs/slices/kernels/03_first_order.ipynb
-              - nbs/slices/kernels/04_blocks.ipynb
-              - nbs/slices/kernels/05_rescaled_modes.ipynb
-              - nbs/slices/kernels/06_radial_modes.ipynb
-              - nbs/slices/kernels/07_z4c.ipynb
-              - nbs/slices/kernels/08_shifted_modes.ipynb
-          - section: Inputs
-            contents:
-              - nbs/common/inputs/00_solvers.ipynb
-              - nbs/common/inputs/01_values.ipynb
-              - nbs/common/inputs/02_input_files.ipynb
-              - nbs/common/inputs/03_profiles.ipynb
-              - nbs/common/inputs/04_parameters.ipynb
-              - nbs/common/inputs/05_functions.ipynb
-              - nbs/common/inputs/06_incoming.ipynb
-              - nbs/common/inputs/07_keywords.ipynb
-              - nbs/common/inputs/08_noise.ipynb
-              - nbs/common/inputs/09_tabulating.ipynb
-          - section: What every solver shares
-            contents:
-              - nbs/common/harness/01_files.ipynb
-              - nbs/common/harness/02_folder.ipynb
-              - nbs/common/harness/03_progress.ipynb
-              - nbs/common/harness/04_job.ipynb
-          - section: Storage
-            contents:
-              - nbs/slices/storage/02_results.ipynb
-              - nbs/slices/storage/03_spherico_jl.ipynb
-              - nbs/slices/storage/04_folder.ipynb
-              - nbs/slices/storage/05_checkpoints.ipynb
-              - nbs/slices/storage/06_first_tables.ipynb
-          - section: Running a simulation
-            contents:
-              - nbs/slices/simulation/01_spacetime.ipynb
-              - nbs/slices/simulation/02_field.ipynb
-              - nbs/slices/simulation/03_coupling.ipynb
-              - nbs/slices/simulation/04_start.ipynb
-              - nbs/slices/simulation/05_health.ipynb
-              - nbs/slices/simulation/06_roughness.ipynb
-              - nbs/slices/simulation/07_refinement.ipynb
-              - nbs/slices/simulation/08_evolution.ipynb
-              - nbs/slices/simulation/09_snapshots.ipynb
-              - nbs/slices/simulation/10_cost.ipynb
-              - nbs/slices/simulation/11_refusals.ipynb
-              - nbs/slices/simulation/12_checks.ipynb
-              - nbs/slices/simulation/13_driver.ipynb
-              - nbs/slices/simulation/14_probes.ipynb
-              - nbs/slices/simulation/15_audit.ipynb
-              - nbs/slices/simulation/16_reach.ipynb
-              - nbs/slices/simulation/17_choices.ipynb
-              - nbs/slices/simulation/20_signals.ipynb
-          - section: Light cones
-            contents:
-              - nbs/cones/geometry/10_first_cone.ipynb
-              - nbs/cones/geometry/11_first_slice.ipynb
-              - nbs/cones/geometry/12_rays.ipynb
-              - nbs/cones/geometry/13_spacetime.ipynb
-          - section: The radiation solver
-            contents:
-              - nbs/cones/radiation/14_lattice.ipynb
-              - nbs/cones/radiation/15_kernels.ipynb
-              - nbs/cones/radiation/16_propagation.ipynb
-              - nbs/cones/radiation/17_measuring.ipynb
-              - nbs/cones/radiation/20_request.ipynb
-              - nbs/cones/radiation/21_questions.ipynb
-              - nbs/cones/radiation/22_times.ipynb
-              - nbs/cones/radiation/27_power.ipynb
-              - nbs/cones/radiation/23_late.ipynb
-              - nbs/cones/radiation/24_results.ipynb
-              - nbs/cones/radiation/25_file.ipynb
-              - nbs/cones/radiation/26_driver.ipynb
-          - section: Cones across the horizon
-            contents:
-              - nbs/cones/geometry/20_elements.ipynb
-              - nbs/cones/geometry/21_cone.ipynb
-              - nbs/cones/geometry/26_cone_kernel.ipynb
-              - nbs/cones/geometry/22_mesh.ipynb
-              - nbs/cones/geometry/23_march.ipynb
-              - nbs/cones/geometry/24_fate.ipynb
-              - nbs/cones/geometry/25_atlas.ipynb
-          - section: The stress solver
-            contents:
-              - nbs/cones/stress/09_grain.ipynb
-              - nbs/cones/stress/10_pieces.ipynb
-              - nbs/cones/stress/11_source.ipynb
-              - nbs/cones/stress/12_sylvester.ipynb
-              - nbs/cones/stress/13_stepping.ipynb
-              - nbs/cones/stress/14_coefficients.ipynb
-              - nbs/cones/stress/15_multipoles.ipynb
-              - nbs/cones/stress/16_sums.ipynb
-              - nbs/cones/stress/17_centre.ipynb
-              - nbs/cones/stress/18_assembly.ipynb
-              - nbs/cones/stress/19_solving.ipynb
-              - nbs/cones/stress/20_errors.ipynb
-              - nbs/cones/stress/08_observers.ipynb
-              - nbs/cones/stress/21_request.ipynb
-              - nbs/cones/stress/22_results.ipynb
-              - nbs/cones/stress/23_file.ipynb
-              - nbs/cones/stress/24_driver.ipynb
-          - section: Plots
-            contents:
-              - nbs/plots/01_style.ipynb
-              - nbs/plots/02_sources.ipynb
-              - nbs/plots/03_fields.ipynb
-              - nbs/plots/04_correlators.ipynb
-              - nbs/plots/05_movies.ipynb
-              - nbs/plots/06_explorer.ipynb
-              - nbs/plots/07_radiation.ipynb
-              - nbs/plots/08_stress.ipynb
-              - nbs/plots/09_curves.ipynb
-          - section: Interface
-            contents:
-              - nbs/interface/01_reports.ipynb
-              - nbs/interface/02_notebooks.ipynb
-              - nbs/interface/03_papermill.ipynb
-              - nbs/interface/04_sweeps.ipynb
-              - nbs/interface/05_cli.ipynb
-              - nbs/interface/06_benchmark.ipynb
-              - nbs/interface/07_gallery.ipynb
-              - nbs/interface/08_reference.ipynb
-              - nbs/interface/09_loading.ipynb
-              - nbs/interface/10_namespace.ipynb
-              - nbs/interface/11_main.ipynb
-              - nbs/interface/12_version.ipynb
-      - section: Manual
+              - nbs/cones/stress/01_infinite.ipynb
+              - nbs/cones/stress/02_method.ipynb
+              - nbs/cones/stress/03_local.ipynb
+              - nbs/cones/stress/04_energy.ipynb
+              - nbs/cones/stress/05_unruh.ipynb
+      - section: The manual
         contents:
           - nbs/guide/00_choosing.md
           - nbs/guide/01_parameters.ipynb
@@ -274,6 +94,189 @@ website:
           - nbs/runs/slicings.ipynb
           - nbs/runs/tongues.ipynb
           - nbs/runs/vacuum_backreaction.ipynb
+      - section: The machinery
+        contents:
+          - section: Common to all solvers
+            contents:
+              - section: Grids and steps
+                contents:
+                  - nbs/common/numerics/01_stencils.ipynb
+                  - nbs/common/numerics/02_sbp.ipynb
+                  - nbs/common/numerics/03_grid.ipynb
+                  - nbs/common/numerics/04_steppers.ipynb
+                  - nbs/common/numerics/05_magnus.ipynb
+                  - nbs/common/numerics/06_fitting.ipynb
+                  - nbs/common/numerics/07_rounding.ipynb
+              - section: Compiling and threads
+                contents:
+                  - nbs/common/numerics/11_jit.ipynb
+                  - nbs/common/numerics/12_packs.ipynb
+                  - nbs/common/numerics/13_records.ipynb
+                  - nbs/common/numerics/14_team.ipynb
+                  - nbs/common/numerics/15_machine.ipynb
+              - section: Inputs
+                contents:
+                  - nbs/common/inputs/00_solvers.ipynb
+                  - nbs/common/inputs/01_values.ipynb
+                  - nbs/common/inputs/02_input_files.ipynb
+                  - nbs/common/inputs/03_profiles.ipynb
+                  - nbs/common/inputs/04_parameters.ipynb
+                  - nbs/common/inputs/05_functions.ipynb
+                  - nbs/common/inputs/06_incoming.ipynb
+                  - nbs/common/inputs/07_keywords.ipynb
+                  - nbs/common/inputs/08_noise.ipynb
+                  - nbs/common/inputs/09_tabulating.ipynb
+              - section: Folders and files
+                contents:
+                  - nbs/common/harness/01_files.ipynb
+                  - nbs/common/harness/02_folder.ipynb
+                  - nbs/common/harness/03_progress.ipynb
+                  - nbs/common/harness/04_job.ipynb
+          - section: Slices
+            contents:
+              - section: Einstein's equations
+                contents:
+                  - nbs/slices/formulations/01_formulation.ipynb
+                  - nbs/slices/formulations/02_variables.ipynb
+                  - nbs/slices/formulations/03_einstein.ipynb
+                  - nbs/slices/formulations/04_boundaries.ipynb
+                  - nbs/slices/formulations/05_first_order.ipynb
+                  - nbs/slices/formulations/07_z4c.ipynb
+                  - nbs/slices/formulations/08_z4c_boundary.ipynb
+                  - nbs/slices/formulations/09_puncture.ipynb
+              - section: Modes on a grid
+                contents:
+                  - nbs/slices/quantum/11_layout.ipynb
+                  - nbs/slices/quantum/12_rescaled_layout.ipynb
+                  - nbs/slices/quantum/13_radial_layout.ipynb
+                  - nbs/slices/quantum/14_shifted_layout.ipynb
+              - section: Kernels
+                contents:
+                  - nbs/slices/kernels/01_copies.ipynb
+                  - nbs/slices/kernels/02_geometry.ipynb
+                  - nbs/slices/kernels/03_first_order.ipynb
+                  - nbs/slices/kernels/04_blocks.ipynb
+                  - nbs/slices/kernels/05_rescaled_modes.ipynb
+                  - nbs/slices/kernels/06_radial_modes.ipynb
+                  - nbs/slices/kernels/07_z4c.ipynb
+                  - nbs/slices/kernels/08_shifted_modes.ipynb
+              - section: Schemes
+                contents:
+                  - nbs/slices/schemes/01_clocks.ipynb
+                  - nbs/slices/schemes/02_scheme.ipynb
+                  - nbs/slices/schemes/03_without_shift.ipynb
+                  - nbs/slices/schemes/04_sbp2.ipynb
+                  - nbs/slices/schemes/05_stretched.ipynb
+                  - nbs/slices/schemes/06_high_order.ipynb
+                  - nbs/slices/schemes/07_puncture.ipynb
+                  - nbs/slices/schemes/08_table.ipynb
+              - section: Storage
+                contents:
+                  - nbs/slices/storage/02_results.ipynb
+                  - nbs/slices/storage/03_spherico_jl.ipynb
+                  - nbs/slices/storage/04_folder.ipynb
+                  - nbs/slices/storage/05_checkpoints.ipynb
+                  - nbs/slices/storage/06_first_tables.ipynb
+              - section: Running a simulation
+                contents:
+                  - nbs/slices/simulation/01_spacetime.ipynb
+                  - nbs/slices/simulation/02_field.ipynb
+                  - nbs/slices/simulation/03_coupling.ipynb
+                  - nbs/slices/simulation/04_start.ipynb
+                  - nbs/slices/simulation/05_health.ipynb
+                  - nbs/slices/simulation/06_roughness.ipynb
+                  - nbs/slices/simulation/07_refinement.ipynb
+                  - nbs/slices/simulation/08_evolution.ipynb
+                  - nbs/slices/simulation/09_snapshots.ipynb
+                  - nbs/slices/simulation/10_cost.ipynb
+                  - nbs/slices/simulation/11_refusals.ipynb
+                  - nbs/slices/simulation/12_checks.ipynb
+                  - nbs/slices/simulation/13_driver.ipynb
+                  - nbs/slices/simulation/14_probes.ipynb
+                  - nbs/slices/simulation/15_audit.ipynb
+                  - nbs/slices/simulation/16_reach.ipynb
+                  - nbs/slices/simulation/17_choices.ipynb
+                  - nbs/slices/simulation/20_signals.ipynb
+              - section: Measuring
+                contents:
+                  - nbs/slices/analysis/01_convergence.ipynb
+                  - nbs/slices/analysis/02_two_point.ipynb
+                  - nbs/slices/analysis/03_trials.ipynb
+                  - nbs/slices/analysis/04_scaling.ipynb
+                  - nbs/slices/analysis/05_families.ipynb
+                  - nbs/slices/analysis/06_critical.ipynb
+          - section: Cones
+            contents:
+              - section: Cones outside the horizon
+                contents:
+                  - nbs/cones/geometry/10_first_cone.ipynb
+                  - nbs/cones/geometry/11_first_slice.ipynb
+                  - nbs/cones/geometry/12_rays.ipynb
+                  - nbs/cones/geometry/13_spacetime.ipynb
+              - section: Cones across the horizon
+                contents:
+                  - nbs/cones/geometry/20_elements.ipynb
+                  - nbs/cones/geometry/21_cone.ipynb
+                  - nbs/cones/geometry/26_cone_kernel.ipynb
+                  - nbs/cones/geometry/22_mesh.ipynb
+                  - nbs/cones/geometry/23_march.ipynb
+                  - nbs/cones/geometry/24_fate.ipynb
+                  - nbs/cones/geometry/25_atlas.ipynb
+              - section: The radiation solver
+                contents:
+                  - nbs/cones/radiation/14_lattice.ipynb
+                  - nbs/cones/radiation/15_kernels.ipynb
+                  - nbs/cones/radiation/16_propagation.ipynb
+                  - nbs/cones/radiation/17_measuring.ipynb
+                  - nbs/cones/radiation/20_request.ipynb
+                  - nbs/cones/radiation/21_questions.ipynb
+                  - nbs/cones/radiation/22_times.ipynb
+                  - nbs/cones/radiation/27_power.ipynb
+                  - nbs/cones/radiation/23_late.ipynb
+                  - nbs/cones/radiation/24_results.ipynb
+                  - nbs/cones/radiation/25_file.ipynb
+                  - nbs/cones/radiation/26_driver.ipynb
+              - section: The stress solver
+                contents:
+                  - nbs/cones/stress/09_grain.ipynb
+                  - nbs/cones/stress/10_pieces.ipynb
+                  - nbs/cones/stress/11_source.ipynb
+                  - nbs/cones/stress/12_sylvester.ipynb
+                  - nbs/cones/stress/13_stepping.ipynb
+                  - nbs/cones/stress/14_coefficients.ipynb
+                  - nbs/cones/stress/15_multipoles.ipynb
+                  - nbs/cones/stress/16_sums.ipynb
+                  - nbs/cones/stress/17_centre.ipynb
+                  - nbs/cones/stress/18_assembly.ipynb
+                  - nbs/cones/stress/19_solving.ipynb
+                  - nbs/cones/stress/20_errors.ipynb
+                  - nbs/cones/stress/08_observers.ipynb
+                  - nbs/cones/stress/21_request.ipynb
+                  - nbs/cones/stress/22_results.ipynb
+                  - nbs/cones/stress/23_file.ipynb
+                  - nbs/cones/stress/24_driver.ipynb
+          - section: Plots
+            contents:
+              - nbs/plots/01_style.ipynb
+              - nbs/plots/02_sources.ipynb
+              - nbs/plots/03_fields.ipynb
+              - nbs/plots/04_correlators.ipynb
+              - nbs/plots/05_movies.ipynb
+              - nbs/plots/06_explorer.ipynb
+              - nbs/plots/07_radiation.ipynb
+              - nbs/plots/08_stress.ipynb
+              - nbs/plots/09_curves.ipynb
+          - section: Interface
+            contents:
+              - nbs/interface/01_reports.ipynb
+              - nbs/interface/02_notebooks.ipynb
+              - nbs/interface/03_papermill.ipynb
+              - nbs/interface/04_sweeps.ipynb
+              - nbs/interface/05_cli.ipynb
+              - nbs/interface/09_loading.ipynb
+              - nbs/interface/10_namespace.ipynb
+              - nbs/interface/11_main.ipynb
+              - nbs/interface/12_version.ipynb
 
 format:
   html:

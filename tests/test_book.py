@@ -18,7 +18,7 @@ from matplotlib import pyplot
 from smalldocs.check import scan
 
 import spherico_nb as sp
-from spherico_nb.interface.reference import parsed
+from tools.reference import parsed
 
 NOTEBOOKS = sorted(
     path for path in (ROOT / "nbs").rglob("*.ipynb") if "/." not in str(path.relative_to(ROOT))
@@ -55,13 +55,15 @@ def shown(path):
 def test_no_page_of_the_manual_is_behind_the_code(tmp_path):
     """The site is built from saved outputs, and the manual's are generated from the package."""
     pages = sorted(ROOT.glob("nbs/guide/*.ipynb"))
+    (copies := tmp_path / "nbs/guide").mkdir(parents=True)
+    (tmp_path / "tools").symlink_to(ROOT / "tools")
     for path in pages:
-        shutil.copy(path, tmp_path)
-    command = [Path(sys.executable).with_name("nbdev-test"), "--save", "--n-workers", "0", tmp_path]
+        shutil.copy(path, copies)
+    command = [Path(sys.executable).with_name("nbdev-test"), "--save", "--n-workers", "0", copies]
     subprocess.run(command, cwd=ROOT, check=True)
-    stale = [path.name for path in pages if shown(path) != shown(tmp_path / path.name)]
+    stale = [path.name for path in pages if shown(path) != shown(copies / path.name)]
     assert not stale, "run `make pages`"
-    assert all(f"### {name}\n" in shown(tmp_path / "07_api.ipynb") for name in PUBLIC)
+    assert all(f"### {name}\n" in shown(copies / "07_api.ipynb") for name in PUBLIC)
 
 
 def test_no_page_needs_pandoc():
@@ -107,6 +109,18 @@ def test_each_folder_imports_only_from_those_before_it():
                     assert "spherico_nb." not in name or name.startswith(allowed), (path, name)
     modules = [path for path in ROOT.glob("spherico_nb/*/**/*.py") if path.stem != "__init__"]
     assert {path.parent for path in modules} == {ROOT / "spherico_nb" / name for name in order}
+
+
+def test_the_wheel_holds_no_tool_and_imports_nothing_that_only_the_tools_need():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+    modules = sorted(ROOT.glob("spherico_nb/**/*.py"))
+    packages = {".".join(path.parent.relative_to(ROOT).parts) for path in modules}
+    assert set(settings["packages"]) == packages | {"spherico_nb.runs"}
+    tools = {path.name for path in ROOT.glob("tools/[a-z]*.py")}
+    assert tools and not tools & {path.name for path in modules}
+    for path in [*modules, *ROOT.glob("nbs/runs/*.ipynb")]:
+        imports = r"(from|import) (sympy|docstring_parser|tools)\b"
+        assert not re.search(imports, path.read_text()), path
 
 
 FUNCTIONS = list(filter(inspect.isfunction, map(vars(sp).get, sp.__all__)))
