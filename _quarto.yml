@@ -120,10 +120,9 @@ website:
                   - nbs/common/inputs/01_values.ipynb
                   - nbs/common/inputs/02_input_files.ipynb
                   - nbs/common/inputs/03_profiles.ipynb
-                  - nbs/common/inputs/04_parameters.ipynb
                   - nbs/common/inputs/05_functions.ipynb
                   - nbs/common/inputs/06_incoming.ipynb
-                  - nbs/common/inputs/07_keywords.ipynb
+                  - nbs/common/inputs/07_request.ipynb
                   - nbs/common/inputs/08_noise.ipynb
                   - nbs/common/inputs/09_tabulating.ipynb
               - section: Folders and files
@@ -132,6 +131,8 @@ website:
                   - nbs/common/harness/02_folder.ipynb
                   - nbs/common/harness/03_progress.ipynb
                   - nbs/common/harness/04_job.ipynb
+                  - nbs/common/harness/05_results.ipynb
+                  - nbs/common/harness/06_points.ipynb
           - section: Slices
             contents:
               - section: Einstein's equations
@@ -162,6 +163,7 @@ website:
                   - nbs/slices/kernels/08_shifted_modes.ipynb
               - section: Schemes
                 contents:
+                  - nbs/slices/schemes/00_parameters.ipynb
                   - nbs/slices/schemes/01_clocks.ipynb
                   - nbs/slices/schemes/02_scheme.ipynb
                   - nbs/slices/schemes/03_without_shift.ipynb
@@ -234,7 +236,6 @@ website:
                   - nbs/cones/radiation/27_power.ipynb
                   - nbs/cones/radiation/23_late.ipynb
                   - nbs/cones/radiation/24_results.ipynb
-                  - nbs/cones/radiation/25_file.ipynb
                   - nbs/cones/radiation/26_driver.ipynb
               - section: The stress solver
                 contents:
@@ -253,7 +254,6 @@ website:
                   - nbs/cones/stress/08_observers.ipynb
                   - nbs/cones/stress/21_request.ipynb
                   - nbs/cones/stress/22_results.ipynb
-                  - nbs/cones/stress/23_file.ipynb
                   - nbs/cones/stress/24_driver.ipynb
           - section: Plots
             contents:
@@ -273,7 +273,6 @@ website:
               - nbs/interface/03_papermill.ipynb
               - nbs/interface/04_sweeps.ipynb
               - nbs/interface/05_cli.ipynb
-              - nbs/interface/09_loading.ipynb
               - nbs/interface/10_namespace.ipynb
               - nbs/interface/11_main.ipynb
               - nbs/interface/12_version.ipynb

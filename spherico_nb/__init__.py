@@ -10,13 +10,12 @@ __all__ = ['simulate', 'resume', 'load', 'check', 'estimate_error', 'find_thresh
 
 # %% ../nbs/interface/10_namespace.ipynb #f103e3ce
 from .common.harness.files import StorageError
-from .common.inputs.parameters import Parameters
+from .common.harness.results import load
 from .common.inputs.values import ParameterError, ResolutionWarning
 from .cones.radiation.driver import hawking
 from .cones.radiation.results import Hawking
 from .cones.stress.driver import vacuum_stress
 from .cones.stress.results import VacuumStress
-from .interface.loading import load
 from .plots.correlators import plot_correlator, plot_cut
 from .plots.explorer import explore
 from .plots.fields import plot_constraints, plot_field, plot_horizon, plot_spacetime
@@ -27,6 +26,7 @@ from .slices.analysis.convergence import estimate_error
 from .slices.analysis.critical import Threshold, find_threshold
 from .slices.analysis.redshift import used_up
 from .slices.analysis.two_point import null_correlator, unequal_time_correlator
+from .slices.schemes.parameters import Parameters
 from .slices.simulation.checks import check
 from .slices.simulation.driver import SimulationError, resume, simulate
 from .slices.storage.results import Run, Snapshot

@@ -19,7 +19,7 @@ from spherico_nb.cones.geometry import spacetime
 from spherico_nb.cones.radiation import quanta
 from spherico_nb.cones.radiation.greybody import greybody, packet_spectrum, planck, steady_power
 from spherico_nb.cones.radiation.measuring import Effort, Estimate
-from spherico_nb.cones.radiation.request import parse_request, requested_start
+from spherico_nb.cones.radiation.request import HawkingRequest, requested_start
 from spherico_nb.interface.cli import main
 from spherico_nb.plots.radiation import burst_times
 
@@ -35,7 +35,9 @@ def bump(x):
 
 
 def collapse(until=None, tolerance=1e-7, **pulse):
-    return spacetime.record(requested_start(parse_request(pulse)), until, tolerance, late=False)
+    return spacetime.record(
+        requested_start(HawkingRequest.parse(**pulse)), until, tolerance, late=False
+    )
 
 
 def assert_near_row(values, row, share):
@@ -211,7 +213,7 @@ def test_the_error_beside_a_spike_owns_the_smoothing_that_is_left(paper):
     smoothed = np.array([paper.power(u, None, s * M, True)[0] for s in (2, 1, 0.5)])
     assert (smoothed[1:, 1] / smoothed[:-1, 1] > 2).all()  # the spike has no limit
     assert (np.abs(power - smoothed[-1]) < error).all()
-    with pytest.warns(sp.ResolutionWarning, match="nan at 1 of the 2.*Raise the smoothing"):
+    with pytest.warns(sp.ResolutionWarning, match="1 of 2 points.*Raise the smoothing"):
         assert np.isnan(paper.power([-6, 3.7], smoothing=M / 2)).tolist() == [False, True]
 
 
@@ -226,7 +228,7 @@ def test_many_times_have_the_power_that_each_has_alone(paper):
 @pytest.mark.validation
 def test_an_array_is_answered_wherever_it_can_be(paper):
     M, end = paper.mass, paper.u[-1]
-    with pytest.warns(sp.ResolutionWarning, match="nan at 1 of the 2.*longest run") as caught:
+    with pytest.warns(sp.ResolutionWarning, match="1 of 2 points.*longest run") as caught:
         last, beyond = paper.power([end, 1e3 * end], 0, smoothing=2)
     assert np.isclose(M**2 * last, steady_power(0, 2 / M), rtol=1e-4, atol=0) and np.isnan(beyond)
 
@@ -401,7 +403,7 @@ def test_final_masses(row):
 
 def test_an_isotropic_pulse_is_its_table_in_areal_radius():
     pulse = {"amplitude": 0.18, "radius": "isotropic"}
-    start = requested_start(parse_request(pulse))
+    start = requested_start(HawkingRequest.parse(**pulse))
     R, psi = start.at(np.linspace(1e-3, start.edge, 300)).T[:2]
     mass = collapse(**pulse).mass
     assert mass > 0 and abs(collapse(profile=(R, psi / R)).mass - mass) < 1e-6
@@ -413,16 +415,16 @@ def test_a_function_is_read_wherever_it_lives():
         return 0.5 * bump(r) + 0.02 * bump((r - 50) / 2)
 
     assert abs(collapse(profile=profile, tolerance=1e-5).mass - 2.2492) < 1e-4
-    mass = requested_start(parse_request({"profile": profile})).mass
+    mass = requested_start(HawkingRequest.parse(**{"profile": profile})).mass
     run = sp.simulate(profile=profile, scheme="puncture", t_max=0)
     assert abs(run[0]["misner_sharp_mass"][-1] - mass) < 1e-5 and mass > 4
     for scheme in ("sbp2", "high_order"):
         with pytest.raises(sp.ParameterError, match="reaches r = 55"):
             sp.simulate(profile=profile, scheme=scheme, r_max=30)
         assert sp.check(profile=profile, scheme=scheme).parameters.r_max > 55
-    lone = requested_start(parse_request({"profile": lambda r: 0.004 * bump(r - 100)}))
+    lone = requested_start(HawkingRequest.parse(**{"profile": lambda r: 0.004 * bump(r - 100)}))
     assert np.isclose(
-        lone.mass, requested_start(parse_request({"amplitude": 0.004, "center": 100})).mass
+        lone.mass, requested_start(HawkingRequest.parse(**{"amplitude": 0.004, "center": 100})).mass
     )
 
 
@@ -492,7 +494,7 @@ def test_the_run_notebook_asks_for_the_spacetime_that_the_solver_would(given, mo
     monkeypatch.setattr("spherico_nb.interface.reports.Report", Mock())
     exec(defaults, names := {})
     exec(run, names | given)
-    assert parse_request(solver.call_args.kwargs) == parse_request(given)
+    assert HawkingRequest.parse(**solver.call_args.kwargs) == HawkingRequest.parse(**given)
 
 
 def test_a_folder_holds_a_run_or_a_result_and_never_both(tmp_path):

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import spherico_nb as sp
 from spherico_nb.common.inputs.input_files import read_parameter_file
-from spherico_nb.common.inputs.parameters import DECLARED, parse_parameters
 from spherico_nb.common.inputs.profiles import column_pair, read_profile
 from spherico_nb.common.inputs.tabulating import profile_table
 from spherico_nb.interface.cli import main
+from spherico_nb.slices.schemes.parameters import DECLARED, Parameters
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 finite = st.floats(allow_nan=False, allow_infinity=False)
@@ -24,14 +24,19 @@ finite = st.floats(allow_nan=False, allow_infinity=False)
 @given(finite)
 def test_a_number_is_the_same_in_every_form(x):
     for form in (x, repr(x), f" {x:.17e} ", np.float64(x), np.array(x), f"({x!r})"):
-        assert parse_parameters({"amplitude": form}).amplitude == x
+        assert Parameters.parse(**{"amplitude": form}).amplitude == x
 
 
 @seeded
 @given(st.integers(1, 10**6), st.integers(1, 10**6))
 def test_arithmetic_matches_python(a, b):
-    p = parse_parameters(
-        {"cfl": f"{a}/{b}", "dk": f"{a}*pi/{b}", "seed": f"{a}.0", "output_times": f"[{a}, pi/{b}]"}
+    p = Parameters.parse(
+        **{
+            "cfl": f"{a}/{b}",
+            "dk": f"{a}*pi/{b}",
+            "seed": f"{a}.0",
+            "output_times": f"[{a}, pi/{b}]",
+        }
     )
     assert (p.cfl, p.dk, p.seed) == (a / b, a * math.pi / b, a) and set(p.output_times) == {
         a,
@@ -55,11 +60,11 @@ def test_arithmetic_matches_python(a, b):
 )
 def test_any_value_is_refused_by_name_or_parsed_for_good(name, value):
     try:
-        parsed = parse_parameters({name: value})
+        parsed = Parameters.parse(**{name: value})
     except sp.ParameterError as error:
         assert name in str(error)
     else:
-        assert parse_parameters(parsed) == parsed
+        assert Parameters.parse(**parsed) == parsed
 
 
 @pytest.mark.validation
@@ -175,7 +180,7 @@ def test_refused_before_anything_is_written(bad, cause, tmp_path):
 def test_encodings_and_line_ends(encoding, newline, tmp_path):
     path = tmp_path / "input"
     path.write_bytes(f"cfl: 1e-3  # naïve{newline}n_k: 010{newline}".encode(encoding))
-    p = parse_parameters(read_parameter_file(path))
+    p = Parameters.parse(**read_parameter_file(path))
     assert (p.cfl, p.n_k) == (1e-3, 10)
     path.write_bytes(f"r,Phi{newline}0,1.5{newline}0.5,2{newline}".encode(encoding))
     assert np.array_equal(read_profile(path), [[0, 0.5], [1.5, 2]])
@@ -268,7 +273,7 @@ def test_bad_files_name_the_cause(read, text, cause, tmp_path):
 
 def test_yaml_defaults_and_anchors(tmp_path):
     (tmp_path / "p.yaml").write_text("---\ncfl: null\nt_max: &t 2\noutput_times: [1, *t]\n...\n")
-    p = parse_parameters(read_parameter_file(tmp_path / "p.yaml"))
+    p = Parameters.parse(**read_parameter_file(tmp_path / "p.yaml"))
     assert (p.cfl, p.t_max, p.output_times) == (None, 2, (1, 2))
 
 

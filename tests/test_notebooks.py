@@ -11,9 +11,9 @@ import pytest
 from helpers import ROOT, SMALL, SPHERICO, flags, run_experiment, spherico
 
 import spherico_nb as sp
-from spherico_nb.common.inputs.parameters import parse_parameters
 from spherico_nb.interface.cli import main
 from spherico_nb.interface.notebooks import open_notebook, shipped
+from spherico_nb.slices.schemes.parameters import Parameters
 
 
 def command(*arguments):
@@ -120,7 +120,7 @@ def test_a_sweep_survives_a_failure_and_skips_what_is_done(tmp_path):
 @pytest.mark.parametrize("name", sorted(shipped()))
 def test_no_notebook_has_a_coupling_of_its_own(name):
     default = open_notebook(name).defaults.get("coupling")
-    assert default is None or parse_parameters({"coupling": default}).coupling == 8 * math.pi
+    assert default is None or Parameters.parse(**{"coupling": default}).coupling == 8 * math.pi
 
 
 @pytest.mark.validation

@@ -12,7 +12,7 @@ from helpers import SPHERICO
 import spherico_nb as sp
 from spherico_nb.common.inputs.noise import cleaned
 from spherico_nb.common.inputs.tabulating import profile_table
-from spherico_nb.cones.radiation.request import parse_request, requested_start
+from spherico_nb.cones.radiation.request import HawkingRequest, requested_start
 from spherico_nb.interface.cli import main
 
 GAUSSIAN = math.sqrt(math.pi / 2) / 2  # the mass of incoming=1 at coupling 1
@@ -27,7 +27,7 @@ def saved(form, column):
 
 
 def start(**given):
-    return requested_start(parse_request(given))
+    return requested_start(HawkingRequest.parse(**given))
 
 
 def ripple():

@@ -6,7 +6,6 @@ import shutil
 import signal
 import time
 from collections import Counter
-from dataclasses import replace
 from functools import partial
 from itertools import count, product
 
@@ -18,9 +17,9 @@ from helpers import DATA, SMALL, assert_same_run
 import spherico_nb as sp
 from spherico_nb.common.harness.files import read_hdf5
 from spherico_nb.common.harness.folder import find_result
-from spherico_nb.common.harness.job import start_job, stored_parameters
-from spherico_nb.cones.radiation.file import write_hawking
-from spherico_nb.cones.stress.file import write_stress
+from spherico_nb.common.harness.job import start_job
+from spherico_nb.common.harness.results import read_settings
+from spherico_nb.common.inputs.solvers import SOLVERS
 from spherico_nb.slices.analysis.trials import Trial
 from spherico_nb.slices.storage.folder import new_folder, read_parameters, snapshot_paths
 from spherico_nb.slices.storage.results import HISTORY
@@ -42,14 +41,18 @@ def results():
     return {solver: sp.load(folder) for solver, folder in STORED.items()}
 
 
+def request(solver, folder, **settings):
+    return SOLVERS[solver].part("request")(**settings | {"out": folder, "overwrite": True})
+
+
 def write(solver, result, folder):
     """What `solver` does to its folder with overwrite set, without the work."""
+    asked = request(solver, folder, **{**result.parameters, "coupling": NEW_COUPLING})
     if solver == "simulate":
-        with new_folder(folder, replace(result.parameters, coupling=NEW_COUPLING, overwrite=True)):
+        with new_folder(asked):
             return
-    request = {"coupling": NEW_COUPLING, "out": folder, "overwrite": True, "progress": False}
-    with start_job(solver, result.parameters | request) as job:
-        job.save(partial(write_hawking if solver == "hawking" else write_stress, result), {})
+    with start_job(asked) as job:
+        job.save(result)
 
 
 def survivor(folder, old, new):
@@ -167,14 +170,13 @@ def signalled(work, number, delay):
 def write_small(solver, label, folder):
     """As `write`, with a result so small that a thousand tries are cheap."""
     if solver == "simulate":
-        with new_folder(folder, sp.Parameters(seed=label, overwrite=True)):
+        with new_folder(request(solver, folder, seed=label)):
             if label == OLD:
                 for name in ("snapshots", "checkpoints"):
                     shutil.copytree(STORED[solver] / name, folder / name)
             return
-    request = {"seed": label, "out": folder, "overwrite": True, "progress": False}
-    with start_job(solver, request) as job:
-        job.save(lambda file: file.update(x=np.full(999, label), y=label), {"x": "the label"})
+    with start_job(request(solver, folder, width=label)) as job:
+        job.write(lambda file: file.update(x=np.full(999, label), y=label))
 
 
 def small_result(folder):
@@ -185,7 +187,7 @@ def small_result(folder):
         assert len(snapshot_paths(path)) == (2 if label == OLD else 0)
         return solver.name, label
     with read_hdf5(path) as file:
-        assert set(file["x"][()]) == {label := stored_parameters(file)["seed"]}
+        assert set(file["x"][()]) == {label := read_settings(file)["width"]}
     return solver.name, label
 
 
@@ -214,10 +216,25 @@ def test_ctrl_c_in_a_write_keeps_the_old_result(results, tmp_path):
             signal.raise_signal(signal.SIGINT)
 
     folder = fresh_copy("hawking", tmp_path / "out")
-    request = {"out": folder, "overwrite": True, "progress": False}
-    with pytest.raises(KeyboardInterrupt), start_job("hawking", request) as job:
-        job.save(lambda file: Collected() and None, {})
+    with pytest.raises(KeyboardInterrupt), start_job(request("hawking", folder)) as job:
+        job.write(lambda file: Collected() and None)
     assert sp.load(folder).parameters == results["hawking"].parameters
+
+
+@pytest.mark.parametrize("solver, name", [("hawking", "hawking"), ("vacuum_stress", "stress")])
+def test_a_result_is_written_in_the_layout_of_its_format(solver, name, tmp_path):
+    def layout(folder):
+        with h5py.File(folder / f"{name}.h5") as file:
+            file.visit((paths := ["/"]).append)
+            return {
+                path: (getattr(file[path], "shape", None), {*file[path].attrs}) for path in paths
+            }
+
+    stored = DATA / "format_4" / name
+    write(solver, sp.load(stored), tmp_path)
+    written = layout(tmp_path)
+    for path, (shape, attributes) in layout(stored).items():
+        assert written[path][0] == shape and attributes <= written[path][1], path
 
 
 @pytest.mark.parametrize("solver", STORED)

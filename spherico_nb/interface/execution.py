@@ -19,10 +19,10 @@ from typing import Any
 
 from ..common.harness.folder import GROWING_NOTEBOOK, check_vacant, remove, result_file
 from ..common.harness.progress import WATCHED, is_watched
-from ..common.inputs.parameters import DECLARED, parse_value
-from ..common.inputs.values import ParameterError, flag
+from ..common.inputs.values import ParameterError, flag, parse_value
 from ..common.numerics.team import LAUNCHER_PREFIXES, launched_by_mpi, world
 from .notebooks import Notebook, convert, open_notebook
+from ..slices.schemes.parameters import DECLARED
 from ..slices.simulation.checks import check
 from ..slices.simulation.signals import handling_signals
 

@@ -8,13 +8,15 @@ import ast
 import os
 import re
 import warnings
+from collections import ChainMap
 from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..common.inputs.input_files import read_bytes
-from ..common.inputs.parameters import DECLARED, check_name, parse_value
+from ..common.inputs.request import check_name
+from ..common.inputs.solvers import ROWS
 from spherico_nb.common.inputs.values import (
     ParameterError,
     Parser,
@@ -26,7 +28,9 @@ from spherico_nb.common.inputs.values import (
     number,
     number_or_text,
     one_of,
+    parse_value,
 )
+from ..slices.schemes.parameters import DECLARED
 
 # %% ../../nbs/interface/02_notebooks.ipynb #cf2a76ec
 class Notebook(NamedTuple):
@@ -190,8 +194,9 @@ def _parser(notebook: Notebook, name: str) -> Parser:
         return _absolute_path
     if name == "incoming" and "spherico_nb" in notebook.code:
         return _height_or_table
-    if name in DECLARED:
-        parse: Parser = DECLARED[name].metadata["parse"]
+    called = [row.part("request") for row in ROWS if f"sp.{row.name}(" in notebook.code]
+    if name in (declared := ChainMap(*(request.declared() for request in called), DECLARED)):
+        parse: Parser = declared[name].metadata["parse"]
         with suppress(ValueError):
             if not notebook.simulates and default is not None:
                 parse(default)

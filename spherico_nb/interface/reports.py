@@ -22,10 +22,10 @@ import numpy as np
 
 from ..common.harness.files import STAMP, atomic_file, check_writable
 from ..common.harness.folder import remove
-from ..common.inputs.parameters import DECLARED, parse_value
-from ..common.inputs.values import one_of
+from ..common.inputs.values import one_of, parse_value
 from ..common.numerics.team import Team
 from ..plots.style import save, show
+from ..slices.schemes.parameters import DECLARED
 from ..slices.simulation.checks import check
 from ..slices.simulation.driver import SimulationError, simulate
 from ..slices.storage.folder import load

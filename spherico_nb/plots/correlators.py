@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..common.inputs.parameters import Parameters
 from ..common.numerics.jit import Array
 from .curves import default_extent, snapshot_near, with_correlator, with_field
 from .sources import Plottable, as_run
 from .style import HORIZON, NO_VALUE, axes_or_new, diverging, label
 from ..slices.analysis.redshift import used_up
+from ..slices.schemes.parameters import Parameters
 from ..slices.storage.results import Run, Snapshot
 
 if TYPE_CHECKING:

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.inputs.input_files import PathName
-from ..common.inputs.parameters import parse_value
-from ..common.inputs.values import positive
+from ..common.inputs.values import parse_value, positive
 from ..common.numerics.jit import Array
-from ..cones.radiation.file import load_hawking
 from ..cones.radiation.greybody import greybody, packet_spectrum, planck, steady_power
 from ..cones.radiation.late import DURATION, FREQUENCIES
 from ..cones.radiation.results import Hawking, steady, stored_spectrum
@@ -57,7 +55,7 @@ def plot_power(
     Example:
         sp.plot_power(found)
     """
-    found, own = opened(found, Hawking, load_hawking, "plot_power"), ax is None
+    found, own = opened(found, Hawking, "plot_power"), ax is None
     smoothing = None if smoothing is None else parse_value("smoothing", smoothing, positive)
     mass, u = found.mass, np.linspace(*burst_times(found, smoothing), 600)
     multipoles = range(min(found.parameters["l_max"], 2) + 1)
@@ -118,7 +116,7 @@ def plot_spectrum(found: Hawking | PathName, ax: "Axes | None" = None) -> "Axes"
     Example:
         sp.plot_spectrum(found)
     """
-    found, own = opened(found, Hawking, load_hawking, "plot_spectrum"), ax is None
+    found, own = opened(found, Hawking, "plot_spectrum"), ax is None
     values, errors = stored_spectrum(found)
     omega, ax = np.union1d(np.linspace(0.04, 0.42, 39), FREQUENCIES), axes_or_new(ax, (6.5, 4.8))
     ax.set(xlabel=r"$M\omega$", ylabel=r"quanta in one mode, $\langle a^\dagger a\rangle$")
@@ -153,7 +151,7 @@ def plot_pairs(found: Hawking | PathName, l: int = 0, ax: "Axes | None" = None) 
     """
     from scipy.interpolate import RectBivariateSpline
 
-    found = opened(found, Hawking, load_hawking, "plot_pairs")
+    found = opened(found, Hawking, "plot_pairs")
     steady(found, "pair to draw")
     mass = found.mass
     u = np.ceil(found.spacetime.settled / mass / 10) * 10 + np.linspace(0, 60, 28)

@@ -10,10 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..common.inputs.input_files import PathName
-from ..common.inputs.parameters import parse_value
-from ..common.inputs.values import ParameterError, ResolutionWarning, number, set_of
+from spherico_nb.common.inputs.values import (
+    ParameterError,
+    ResolutionWarning,
+    number,
+    parse_value,
+    set_of,
+)
 from ..common.numerics.jit import Array, Value
-from ..cones.stress.file import load_stress
 from ..cones.stress.results import VacuumStress
 from ..cones.stress.unruh import unruh_state
 from .sources import opened
@@ -139,7 +143,7 @@ def plot_stress(
     Example:
         sp.plot_stress(vacuum, "phi2")
     """
-    found = opened(found, VacuumStress, load_stress, "plot_stress")
+    found = opened(found, VacuumStress, "plot_stress")
     start, end = _pulse_times(found)
     first, last = _range(
         "v_range", v_range, (start - max((end - start) / 6, 4 * found.mass), found.v_max)
@@ -220,7 +224,7 @@ def plot_settling(
     Example:
         sp.plot_settling(vacuum, "phi2")
     """
-    found = opened(found, VacuumStress, load_stress, "plot_settling")
+    found = opened(found, VacuumStress, "plot_settling")
     start, end = _pulse_times(found)
     since = end if found.v_max > end + (end - start) else start
     default = since + (found.v_max - since) * np.array([1 / 8, 1 / 4, 1 / 2, 1])

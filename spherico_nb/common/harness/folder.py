@@ -14,7 +14,7 @@ from typing import Any
 
 from . import files
 from .files import PARTIAL, StorageError, read_hdf5
-from ..inputs.solvers import SOLVERS, Solver
+from ..inputs.solvers import SOLVERS, Solver, maker_of
 from ..inputs.values import ParameterError
 
 # %% ../../../nbs/common/harness/02_folder.ipynb #32858aa1
@@ -101,7 +101,7 @@ def find_result(source: str | os.PathLike[str]) -> tuple[Solver, Path]:
         raise ParameterError(f"{path} is not a result. Give the folder that a solver wrote.")
     with read_hdf5(path, ours=False) as file:
         kind, ours = str(file.attrs.get("kind")), "format_version" in file.attrs
-    if kind in SOLVERS:
+    if kind in SOLVERS and not SOLVERS[kind].other_files:
         return SOLVERS[kind], path
     if ours:
         raise ParameterError(f"{path} is only a part of a result. Give the folder that holds it.")
@@ -125,8 +125,8 @@ def result_path(source: Any, wanted: str, advice: str = "") -> Path:
             raise FileNotFoundError(f"{path} has no {SOLVERS[wanted].file}.")
         given = f"that of {solver.name} in {source}"
     else:
-        makers = {row.result: f"that of {row.name}" for row in SOLVERS.values()}
-        given = makers.get(type(source).__name__, f"a {type(source).__name__}")
+        maker = maker_of(type(source))
+        given = f"that of {maker.name}" if maker else f"a {type(source).__name__}"
     raise WrongResultError(
         f"This takes the result of {wanted}, or its folder, not {given}. {advice}".strip()
     )

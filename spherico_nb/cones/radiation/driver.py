@@ -6,8 +6,7 @@ __all__ = ['ROUGH', 'FINE', 'hawking']
 # %% ../../../nbs/cones/radiation/26_driver.ipynb #801e2abc
 import math
 import warnings
-from collections.abc import Mapping
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,18 +20,17 @@ from ...common.numerics.rounding import rows_of
 from ..geometry.first_cone import FirstCone
 from ..geometry.rays import Start
 from ..geometry.spacetime import RayRecord, latest_time, record, too_late
-from .file import ABOUT, write_hawking
 from .late import measure_late
 from .measuring import Effort
-from .request import parse_request, requested_start
+from .request import HawkingRequest, requested_start
 from .results import Hawking
 
 # %% ../../../nbs/cones/radiation/26_driver.ipynb #5e2e3379
 ROUGH, FINE = 3e-7, 5e-10  # tolerances, about the usual 1e-8
 
 
-def _amplitude_doubt(request: Mapping[str, Any], start: Start) -> float:
-    if not isinstance(table := request["profile"] or request["incoming"], tuple):
+def _amplitude_doubt(request: HawkingRequest, start: Start) -> float:
+    if not isinstance(table := request.profile or request.incoming, tuple):
         return 0.0
     x, y, _ = rows_of(table)
     if isinstance(start, FirstCone):
@@ -44,7 +42,7 @@ def _amplitude_doubt(request: Mapping[str, Any], start: Start) -> float:
 
 
 def _mass_error(
-    request: Mapping[str, Any], start: Start, spacetime: RayRecord, report: Progress
+    request: HawkingRequest, start: Start, spacetime: RayRecord, report: Progress
 ) -> float:
     mass, rough = spacetime.mass, record(start, tolerance=ROUGH, late=False, report=report).mass
     change, of_table = abs(rough - mass), 0.0
@@ -52,7 +50,7 @@ def _mass_error(
         change = 2 * abs(record(start, tolerance=FINE, late=False).mass - mass)
     if mass and (doubt := _amplitude_doubt(request, start)) > FINE:
         # Gravity feels the coupling times the square of the amplitude.
-        weaker = requested_start({**request, "coupling": request["coupling"] / (1 + doubt) ** 2})
+        weaker = requested_start(replace(request, coupling=request.coupling / (1 + doubt) ** 2))
         of_table = abs(record(weaker, tolerance=ROUGH, late=False).mass - rough)
     if change + of_table > 1e-2 * mass:
         cause, cure = (
@@ -125,18 +123,21 @@ def hawking(
         found = sp.hawking(amplitude=1.25, coupling=1, l_max=0)
         print(found.temperature(), found.luminosity())
     """
-    request = parse_request(
-        {name: value for name, value in locals().items() if name != "_unknown"} | _unknown
-    )
+    request = HawkingRequest.parse(
+        amplitude=amplitude, center=center, width=width, profile=profile,
+        profile_columns=profile_columns, radius=radius, incoming=incoming,
+        incoming_columns=incoming_columns, coupling=coupling, r_max=r_max, l_max=l_max, u_max=u_max,
+        threads=threads, progress=progress, out=out, overwrite=overwrite, **_unknown,
+    )  # fmt: skip
     start = requested_start(request)
-    if request["u_max"] is not None and request["u_max"] > (latest := latest_time(start)):
-        raise ParameterError(too_late(request["u_max"], latest))
-    with start_job("hawking", request) as job:
-        spacetime = record(start, request["u_max"], report=job.stage(0, 50))
+    if request.u_max is not None and request.u_max > (latest := latest_time(start)):
+        raise ParameterError(too_late(request.u_max, latest))
+    with start_job(request) as job:
+        spacetime = record(start, request.u_max, report=job.stage(0, 50))
         mass_error, late = _mass_error(request, start, spacetime, job.stage(50, 60)), None
         if spacetime.mass:
-            effort = Effort(request["threads"])
-            late = measure_late(spacetime, request["l_max"], effort, job.stage(60, 100))
-        found = Hawking(job.parameters, spacetime, mass_error, late, job.folder, request["threads"])
-        job.save(partial(write_hawking, found), ABOUT)
+            effort = Effort(request.threads)
+            late = measure_late(spacetime, request.l_max, effort, job.stage(60, 100))
+        found = Hawking(request.settings, spacetime, mass_error, late, job.folder, request.threads)
+        job.save(found)
     return found

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.inputs.parameters import parse_value
-from ...common.inputs.values import ParameterError, positive
+from ...common.harness.points import Answer
+from ...common.inputs.values import ParameterError, parse_value, positive
 from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord
 from . import quanta
 from .kernels import GROUP
 from .measuring import Effort, Estimate
-from .questions import Answer, Entries, Subject
+from .questions import Entries, Subject
 
 # %% ../../../nbs/cones/radiation/23_late.ipynb #66c612e3
 FREQUENCIES, DURATION = np.linspace(0.05, 0.4, 8), 25  # of the stored spectrum, for a unit mass
@@ -131,7 +131,7 @@ def modes(subject: Subject, what: str, omega: Value, l: int, duration: float | N
     highest = HIGHEST_FREQUENCY * (2 if what == "pairing" else 1) / mass + 4 / lengths(asked.open)
     asked.rule_out(asked.open > highest, too_faint)
     if not len(asked.open):
-        return Answer(asked.spread(asked.open), asked.spread(asked.open), asked.doubts)
+        return Answer(asked.spread(asked.open), asked.spread(asked.open), asked.points.doubts)
 
     def ask(frequencies: Array, effort: Effort) -> Estimate:
         length, partners = lengths(frequencies)[0], what != "occupation"
@@ -148,4 +148,4 @@ def modes(subject: Subject, what: str, omega: Value, l: int, duration: float | N
     ]
     value, error = with_mode_drift(subject, Estimate(*np.hstack(found)), mass * asked.open)
     asked.rule_out(lost := error > MODE_WORST * value, too_faint)
-    return Answer(asked.spread(value[~lost]), asked.spread(error[~lost]), asked.doubts)
+    return Answer(asked.spread(value[~lost]), asked.spread(error[~lost]), asked.points.doubts)

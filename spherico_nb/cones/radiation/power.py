@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...common.harness.points import Answer
 from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord
 from . import quanta
 from .measuring import Effort, Estimate
-from .questions import Answer, Entries, Subject
+from .questions import Entries, Subject
 from .times import AIM, OF_VACUUM, checked_smoothing, holding, last_room
 
 # %% ../../../nbs/cones/radiation/27_power.ipynb #d9991b2c
@@ -241,4 +242,4 @@ def power(
     elif len(asked.open):
         detector = Detector(subject, spacetime, width, sharp=False)
         found = _smoothed(detector, asked, multipole, uncertainty)
-    return Answer(asked.spread(found.value), asked.spread(found.error), asked.doubts)
+    return Answer(asked.spread(found.value), asked.spread(found.error), asked.points.doubts)

@@ -9,14 +9,14 @@ from functools import partial
 
 import numpy as np
 
-from ...common.inputs.parameters import parse_value
-from ...common.inputs.values import ParameterError, positive
+from ...common.harness.points import Answer
+from ...common.inputs.values import ParameterError, parse_value, positive
 from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord
 from . import quanta
 from .lattice import FADE
 from .measuring import Estimate
-from .questions import Answer, Entries, Subject
+from .questions import Entries, Subject
 
 # %% ../../../nbs/cones/radiation/22_times.ipynb #474f7be7
 WIDEST = 600  # masses: the smoothing up to which we march on
@@ -112,4 +112,4 @@ def correlation(
             lambda found: found.error > AIM * np.abs(found.value).max() + slack,
         )
     value, error = (outside.spread(np.moveaxis(inside.spread(x.T), -1, 0)) for x in found)
-    return Answer(value, error, outside.doubts + inside.doubts)
+    return Answer(value, error, outside.points.doubts + inside.points.doubts)

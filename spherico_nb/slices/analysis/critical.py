@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from ...common.harness.progress import ProgressBar, progress_bar
-from ...common.inputs.parameters import parse_value
 from spherico_nb.common.inputs.values import (
     ParameterError,
     ResolutionWarning,
@@ -20,6 +19,7 @@ from spherico_nb.common.inputs.values import (
     integer,
     number,
     one_of,
+    parse_value,
 )
 from ...common.numerics.jit import Array
 from . import scaling

@@ -14,17 +14,11 @@ from typing import Any
 
 from ...common.harness.files import read_hdf5, rename_durably, write_hdf5, writer_lock
 from ...common.harness.folder import STAGED, check_vacant
-from spherico_nb.common.inputs.parameters import (
-    DECLARED,
-    UNSTORED,
-    Parameters,
-    check_name,
-    make_pulse,
-    parse_parameters,
-)
+from ...common.inputs.request import check_name
 from ...common.inputs.values import ParameterError
 from ...common.numerics.team import Team
 from .trials import Trial, read_trial, run_trial, write_trial
+from ..schemes.parameters import DECLARED, UNSTORED, Parameters, make_pulse
 from ..schemes.table import SCHEMES, complete
 from ..simulation.refusals import prepare
 
@@ -60,15 +54,15 @@ class Family:
 
     def __init__(self, ends: tuple[float, float], vary: Vary, given: dict[str, Any]) -> None:
         if isinstance(vary, str):
-            check_name(vary)
+            check_name(vary, DECLARED, "simulate")
             if vary in given:
                 raise ParameterError(
                     f"{vary} is what the search varies, so it cannot be given too."
                 )
-        options = parse_parameters({name: given.pop(name, None) for name in RUNNING})
-        if parse_parameters(given).n_k:
+        options = Parameters.parse(**{name: given.pop(name, None) for name in RUNNING})
+        if Parameters.parse(**given).n_k:
             raise ParameterError("find_threshold is for classical runs: leave n_k at 0.")
-        scheme = parse_parameters({"scheme": given.get("scheme", "high_order")}).scheme
+        scheme = Parameters.parse(**{"scheme": given.get("scheme", "high_order")}).scheme
         self.vary, self.workers, self.progress = (
             vary,
             Team(options.threads).threads,

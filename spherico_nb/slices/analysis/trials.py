@@ -12,10 +12,10 @@ import numpy as np
 from ...common.gravity.diagnostics import find_horizon
 from ...common.gravity.slice import Slice
 from ...common.harness.files import read_hdf5, write_hdf5
-from ...common.inputs.parameters import Parameters
 from ...common.inputs.values import TrappedPulseError
 from ...common.numerics.jit import Array
 from ...common.numerics.team import Team
+from ..schemes.parameters import Parameters
 from ..simulation.evolution import Evolution
 from ..simulation.refinement import sharpness
 from ..storage.results import HISTORY

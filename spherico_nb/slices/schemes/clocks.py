@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...common.inputs.parameters import Parameters
 from ...common.numerics.jit import Array, Value
 from ...common.numerics.steppers import AB3_LIMIT, RK4_LIMIT, Plan, ab3_weights, make_plan
+from .parameters import Parameters
 
 
 def save_times(p: Parameters) -> Array:

@@ -14,7 +14,6 @@ from ...common.gravity.diagnostics import find_horizon, misner_sharp_mass
 from ...common.gravity.initial_data import Pulse, TrappedError, first_slice
 from ...common.gravity.slice import Slice
 from ...common.gravity.slicing import SLICINGS
-from ...common.inputs.parameters import Parameters, make_pulse
 from ...common.numerics.grid import Grid
 from ..formulations.conformal import Gauge, braked_response
 from ..formulations.puncture import Z4C
@@ -23,6 +22,7 @@ from ..formulations.z4c_boundary import open_rates
 from ..kernels.shifted_modes import SHIFTED_KERNELS
 from ..kernels.z4c import advance_z4c
 from ..quantum.shifted_layout import ShiftedLayout
+from .parameters import Parameters, make_pulse
 from .scheme import Findings, too_steep
 from .stretched import Stretched
 

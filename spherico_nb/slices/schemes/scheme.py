@@ -14,7 +14,6 @@ import numpy as np
 from ...common.gravity.initial_data import Pulse
 from ...common.gravity.slice import Slice
 from ...common.gravity.slicing import SLICINGS
-from ...common.inputs.parameters import Parameters
 from ...common.numerics.grid import Grid
 from ...common.numerics.jit import Array, Value
 from ..formulations.formulation import Constants, Formulation
@@ -22,6 +21,7 @@ from ..kernels.blocks import ModeKernels
 from ..quantum.correlators import KINDS
 from ..quantum.layout import ModeLayout
 from .clocks import Clock
+from .parameters import Parameters
 
 Findings = Iterator[tuple[object, str]]  # whether something is wrong, and what to say if so
 STEEPEST = 0.2  # the change of ln A or ln B across a cell. A puncture passes it in ten cells

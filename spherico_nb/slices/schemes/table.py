@@ -9,15 +9,9 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from spherico_nb.common.inputs.parameters import (
-    DECLARED,
-    Parameters,
-    check_sizes,
-    is_open,
-    make_pulse,
-    parse_parameters,
-)
+from ...common.inputs.values import is_open
 from .high_order import HighOrder
+from .parameters import DECLARED, Parameters, make_pulse
 from .puncture import Puncture
 from .sbp2 import Sbp2
 from .scheme import Scheme
@@ -41,7 +35,7 @@ def fill_in(p: Parameters, names: Collection[str]) -> Parameters:
     def fill(p: Parameters, defaults: dict[str, Any]) -> Parameters:
         return replace(p, **{name: x for name, x in defaults.items() if name in names})
 
-    check_sizes(p)
+    p.check_sizes()
     p = fill(p, {"amplitude": 0.0 if p.profile is None else 1.0})
     pulse = make_pulse(p)
     p = fill(p, scheme_of(p).own_defaults(pulse))
@@ -59,4 +53,4 @@ def fill_in(p: Parameters, names: Collection[str]) -> Parameters:
 
 def complete(given: Mapping[str, Any]) -> Parameters:
     """Parse what was given, and choose every value that was left open."""
-    return fill_in(parse_parameters(given), left_open(given))
+    return fill_in(Parameters.parse(**given), left_open(given))

@@ -9,8 +9,8 @@ import numpy as np
 from ...common.gravity.diagnostics import misner_sharp_mass
 from ...common.gravity.matter import total_stress
 from ...common.gravity.slice import Slice, Stress
-from ...common.inputs.parameters import Parameters, make_pulse
 from ...common.numerics.jit import Array, Value
+from ..schemes.parameters import Parameters, make_pulse
 from .health import Breakdown
 
 # %% ../../../nbs/slices/simulation/15_audit.ipynb #cb0b3d2a

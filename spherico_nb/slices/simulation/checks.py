@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.inputs.parameters import Parameters, make_pulse, parse_parameters
 from ...common.inputs.values import coupling_text
 from ...common.numerics.grid import Grid
 from ...common.numerics.team import Team
 from ..quantum.modes import completeness, flat_vacuum
 from ..quantum.pauli_villars import cosmological_counterterm
+from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.table import scheme_of
 from .choices import first_choice, rehearsal_seconds, rehearsed
 from .cost import estimate_cost
@@ -117,7 +117,7 @@ def check(**parameters: Any) -> Report:
     Example:
         print(sp.check(amplitude=1.25, coupling=1, n_k=30))
     """
-    team = Team(parse_parameters(parameters).threads)
+    team = Team(Parameters.parse(**parameters).threads)
     p, untried = first_choice(parameters, team), []
     if rehearsal_seconds(p, parameters) < PATIENCE:
         p = rehearsed(p, parameters, team)

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.harness.progress import ProgressBar, progress_bar
-from ...common.inputs.parameters import Parameters, make_pulse, parse_parameters
 from ...common.inputs.values import ParameterError, exceeds
 from ...common.numerics.team import Team
+from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.table import fill_in, left_open, scheme_of
 from .audit import NOTICEABLE
 from .cost import estimate_cost
@@ -43,7 +43,7 @@ def _check_kinds(p: Parameters) -> None:
 
 def first_choice(given: Mapping[str, Any], team: Team) -> Parameters:
     """The parameters, with room for all that was asked for. What cannot work is refused."""
-    parsed, names = parse_parameters(given), left_open(given)
+    parsed, names = Parameters.parse(**given), left_open(given)
     p = fill_in(parsed, names)
     _check_kinds(p)
     if "r_max" in names and (r_max := room_needed(scheme_of(p))) > p.r_max:

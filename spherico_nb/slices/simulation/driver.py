@@ -20,9 +20,10 @@ from ...common.harness.files import writer_lock
 from ...common.harness.folder import check_vacant, remove, result_path
 from ...common.harness.progress import progress_bar
 from ...common.inputs.input_files import PathName
-from ...common.inputs.parameters import Parameters, check_name, parse_parameters
+from ...common.inputs.request import check_name
 from ...common.inputs.values import ParameterError, ResolutionWarning, exceeds
 from ...common.numerics.team import Team, world
+from ..schemes.parameters import DECLARED, Parameters
 from ..schemes.scheme import Scheme
 from .choices import extended, first_choice, rehearsed
 from .evolution import Evolution
@@ -187,7 +188,7 @@ class Driver:
         if self.folder:
             run = storage.load(self.folder)
         else:
-            run = Run(storage.as_stored(self.p), status, message, tuple(self.snapshots))
+            run = Run(Parameters(**self.p.settings), status, message, tuple(self.snapshots))
         # Where warnings are errors, the failure is still the one to raise.
         with suppress(ResolutionWarning) if status == "failed" else nullcontext():
             for doubt in doubts if self.team.rank == 0 else []:
@@ -224,7 +225,7 @@ def simulate(**parameters: Any) -> Run:
             n_k=3, save_modes=True, output_every=0.5, out="runs/small",
         )
     """
-    team = Team(parse_parameters({"threads": parameters.get("threads")}).threads, world())
+    team = Team(Parameters.parse(threads=parameters.get("threads")).threads, world())
     with team.working(ParameterError, SimulationError, KeyboardInterrupt), ExitStack() as lock:
         p = first_choice(parameters, team)
         folder = Path(p.out).absolute() if p.out else None
@@ -233,8 +234,7 @@ def simulate(**parameters: Any) -> Run:
         p = rehearsed(p, parameters, team)
         evolution = Evolution(p, team)
         _caution(evolution.scheme, team)
-        if folder and team.rank == 0:
-            lock.enter_context(storage.new_folder(folder, p))
+        lock.enter_context(storage.new_folder(p))
         team.gather(None)  # an old stop file is gone before any rank looks for one
         return Driver(evolution, team, folder).run(lock)
 
@@ -252,12 +252,12 @@ CHANGEABLE = (
 
 def _with_changes(p: Parameters, changes: dict[str, Any]) -> Parameters:
     for name in changes:
-        check_name(name)
+        check_name(name, DECLARED, "simulate")
         if name not in CHANGEABLE:
             raise ParameterError(
                 f"{name} cannot change in a resumed run. These can: {', '.join(CHANGEABLE)}."
             )
-    parsed = parse_parameters(changes)
+    parsed = Parameters.parse(**changes)
     if math.isclose(parsed.t_max, p.t_max, rel_tol=1e-9):  # the same end, but for rounding
         parsed = replace(parsed, t_max=p.t_max)
     p = replace(p, **{name: parsed[name] for name, value in changes.items() if value is not None})
@@ -311,6 +311,6 @@ def resume(folder: PathName | Run, **changes: Any) -> Run:
             remove(path / "stop")
             storage.write_status(path, "running")
             if p != stored:
-                storage.write_parameters(path, p)
+                storage.rewrite_parameters(path, p)
         team.gather(None)
         return Driver(evolution, team, path, checkpoint, resumed=True).run(lock)

@@ -11,10 +11,10 @@ import numpy as np
 from ...common.gravity.diagnostics import ricci_scalar, trapped_radius
 from ...common.gravity.matter import total_stress
 from ...common.gravity.slice import Stress
-from ...common.inputs.parameters import Parameters, make_pulse
 from ...common.inputs.values import ParameterError
 from ...common.numerics.jit import Array
 from ...common.numerics.team import Team
+from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.table import scheme_of
 from .audit import Audit
 from .health import Breakdown, find_breakdown, likely_cause

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...common.inputs.parameters import Parameters, make_pulse
 from ...common.inputs.values import exceeds
 from ...common.numerics.jit import Value
+from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.scheme import Scheme
 
 # %% ../../../nbs/slices/simulation/16_reach.ipynb #ec039088

@@ -7,11 +7,11 @@ __all__ = ['STRETCH_STEP', 'SHARPEST', 'FEWEST_CELLS', 'sharpness', 'level_chang
 import numpy as np
 
 from ...common.gravity.slice import Slice
-from ...common.inputs.parameters import make_pulse
 from ...common.numerics.grid import Grid, stretched_grid
 from ...common.numerics.jit import Array
 from ...common.numerics.stencils import interpolate
 from ..formulations.formulation import Formulation
+from ..schemes.parameters import make_pulse
 from .spacetime import Spacetime
 
 # %% ../../../nbs/slices/simulation/07_refinement.ipynb #454ed102

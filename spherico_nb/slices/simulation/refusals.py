@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ...common.inputs.parameters import Parameters, make_pulse
 from ...common.inputs.values import ParameterError, exceeds
 from ...common.numerics.machine import free_memory
 from ...common.numerics.team import Team
 from ..quantum.pauli_villars import planck_counterterm
+from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.scheme import Findings, Scheme
 from ..schemes.table import complete, scheme_of
 from .cost import estimate_cost

@@ -12,9 +12,9 @@ import numpy as np
 from ...common.gravity.diagnostics import slice_fields
 from ...common.gravity.matter import Bilinears, stress, total_stress
 from ...common.gravity.slice import Stress
-from ...common.inputs.parameters import make_pulse
 from ...common.inputs.values import exceeds
 from ...common.numerics.jit import Array
+from ..schemes.parameters import make_pulse
 from .evolution import Evolution
 from .reach import disturbances, echo_arrival, reached
 from .roughness import classical_roughness, mode_roughness

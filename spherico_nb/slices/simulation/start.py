@@ -10,7 +10,6 @@ import numpy as np
 
 from ...common.gravity.initial_data import Density, TrappedError, first_slice
 from ...common.gravity.slice import Slice
-from ...common.inputs.parameters import Parameters, make_pulse
 from ...common.inputs.values import ParameterError, TrappedPulseError
 from ...common.numerics.grid import Grid
 from ...common.numerics.jit import Array
@@ -19,6 +18,7 @@ from ..formulations.formulation import add_noise
 from ..quantum.backreaction import QuantumSource
 from ..quantum.pauli_villars import bare_coupling
 from ..quantum.states import STATES
+from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.scheme import Scheme
 from .coupling import EveryStage, EveryStep, OneWay
 from .field import QuantumField

@@ -13,8 +13,8 @@ import numpy as np
 from ...common.gravity.initial_data import Pulse
 from ...common.harness.files import read_hdf5
 from ...common.inputs.noise import Table, mirrored, pulse_through
-from ...common.inputs.parameters import Parameters
 from ...common.numerics.jit import Array
+from ..schemes.parameters import Parameters
 
 DEGREE, FEWEST_ROWS = 7, 3  # of the fit, and in each of its pieces
 

@@ -17,11 +17,11 @@ import numpy as np
 from ...common.gravity.diagnostics import misner_sharp_mass
 from ...common.gravity.matter import Bilinears, stress, wave_coefficients
 from ...common.harness.files import StorageError, read_hdf5
-from ...common.inputs.parameters import DECLARED, Parameters
 from ...common.inputs.values import ResolutionWarning
 from ...common.numerics.jit import Array, Value
 from ..formulations.variables import NAMES, Variables, as_slice
 from ..quantum.modes import ModeSet
+from ..schemes.parameters import DECLARED, Parameters
 from .results import HISTORY, QUANTUM_STRESS, Run, Snapshot
 
 # %% ../../../nbs/slices/storage/03_spherico_jl.ipynb #e806e806
