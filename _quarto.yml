@@ -219,7 +219,6 @@ website:
                 contents:
                   - nbs/cones/geometry/20_elements.ipynb
                   - nbs/cones/geometry/21_cone.ipynb
-                  - nbs/cones/geometry/26_cone_kernel.ipynb
                   - nbs/cones/geometry/22_mesh.ipynb
                   - nbs/cones/geometry/23_march.ipynb
                   - nbs/cones/geometry/24_fate.ipynb

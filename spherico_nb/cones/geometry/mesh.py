@@ -12,7 +12,7 @@ import numpy as np
 
 from ...common.inputs.incoming import Incoming
 from ...common.numerics.jit import Array, Value
-from .cone import GAUSS, Cone, OnCone
+from .cone import GAUSS, Cone, OnCone, Source, State
 from .elements import before, distances, overlaps, project, projection
 
 QUANTUM_NODES = 12  # an element must be smooth enough for so many
@@ -134,8 +134,13 @@ def new_cuts(cone: Cone, g: OnCone, mesh: Mesh, R_stop: Value = 0, cap: float = 
 def recut(cone: Cone, cuts: Array) -> Cone:
     """The same cone on new elements."""
     *widths, lost = overlaps(np.r_[cuts, len(cone.widths)], cone.widths).sum(axis=1)
-    state = project(projection(GAUSS, cuts, cone.widths), cone.state)
-    return Cone(cone.end - lost, np.array(widths), state, cone.coupling)
+    blocks = projection(GAUSS, cuts, cone.widths)
+    state = State(*project(blocks, np.array(cone.state)))
+    new = Cone(cone.end - lost, np.array(widths), state, cone.coupling)
+    if not cone.source:
+        return new
+    x, old_x = (distances(c.widths, GAUSS.x) for c in (new, cone))  # a source starts as x^2
+    return new._replace(source=Source(*project(blocks, np.array(cone.source) / old_x**2) * x**2))
 
 # %% ../../../nbs/cones/geometry/22_mesh.ipynb #8b495bf0
 def central_scale(cone: Cone, g: OnCone, mesh: Mesh, reach: float) -> float:

@@ -12,8 +12,8 @@ from ...common.numerics.jit import Array, Value
 from ..geometry.atlas import Atlas, Sheet, read_atlas
 from ..geometry.elements import Gauss
 from .centre import Ring
-from .local import Jet, anomaly, local_terms, wave_operator
 from .pieces import PIECE
+from .sums import ConeStress
 
 IN_CORE = Gauss(4)
 
@@ -36,31 +36,20 @@ def _mend_core(sheet: Sheet, atlas: Atlas, cores: Array, R: Array, balance: Arra
     balance[:, inside] = R[inside] ** 4 * (even + R[inside] * slope / 4)
 
 
-def assemble(sheet: Sheet, rows: Array, cores: Array, mass: float) -> Atlas:
+def assemble(sheet: Sheet, rows: Array, cores: Array, mass: float, ln_length: Value = 0) -> Atlas:
     """The atlas of R, E, V and then, at both lengths, R^2 <phi^2> and R^4 times p, tau, T_kk and T_RR.
 
     `rows` holds `summed_on_cone` for every cone of the sheet, and `cores` the x at which each core ends.
     """
-    R, R_v, E, Omega2, flux = rows[:5]
-    X, V, (Psi_v, kk, tau_v) = Jet(*rows[5:10]), Jet(*rows[10:15]), rows[15:]
-    omega = Jet(
-        np.add.outer([0, 1], np.log(8 * R)), R_v / R, (R_v / R) ** 2 - flux, R * E, 2 * V.f - 1
-    )
-    local, (Psi, tau) = local_terms(X, V, omega), sheet.integrate(np.array([Psi_v, tau_v]))
-    kk = (
-        R * R * (kk - omega.v * Psi_v + omega.v**2 * Psi + local.kk / (2 * math.pi)) / (4 * math.pi)
-    )
-    tau = (tau + local.tau / (2 * math.pi)) / (4 * math.pi)
+    stress = ConeStress(rows, ln_length - np.array([0, 1])[:, None, None])
+    R, E, V, Omega2, tau = stress.R, stress.E, stress.V, stress.Omega2, stress.tau
 
     # The deepest rungs of the ladder are below the rounding of v. They count for nothing.
     seen, slopes = sheet.from_vertex > 1e-4 * cores[sheet.owner, None], np.zeros((5, *R.shape))
-    known = sheet.chart([R, Psi, Psi_v, *tau], mass)
+    known = sheet.chart([R, stress.Psi, stress.Psi_v, *tau], mass)
     slopes[:, seen] = read_atlas(known, sheet.v[seen], R[seen]).slopes
-    raised, tau_R = R * R * E * slopes[1:3], slopes[3:]
-    Psi_jet = Jet(Psi, Psi_v, 0, raised[0], 2 * raised[1])
-    variance = (Psi_jet + local.variance / (2 * math.pi)) / (4 * math.pi)
-    trace = anomaly(X, V, omega) / (16 * math.pi**2) - wave_operator(variance, omega) / 2
-    p = seen * (trace - tau) / 2
+    variance, p = stress.variance_and_pressure(*(-2 * R * R * E * slopes[1:3]))
+    p, tau_R = seen * p, slopes[3:]
 
     inwards = R * tau_R - 4 * tau
     outwards = 2 * E * R * PIECE.differentiate(tau, sheet.widths) - 4 * (1 - V.f) * tau
@@ -69,7 +58,7 @@ def assemble(sheet: Sheet, rows: Array, cores: Array, mass: float) -> Atlas:
         sheet, sheet.chart([R, V.f, *(tau / 2 - p), *inwards, *outwards], mass), cores, R, balance
     )
     RR = sheet.integrate(-2 * E * Omega2**2 * balance / R**3) * (R / (E * Omega2)) ** 2
-    return sheet.chart([R, E, V.f, *variance.f, *p, *tau, *kk, *RR], mass)
+    return sheet.chart([R, E, V.f, *variance, *p, *tau, *stress.kk, *RR], mass)
 
 # %% ../../../nbs/cones/stress/18_assembly.ipynb #f1865369
 def _in_core(atlas: Atlas, cores: Array, u: Array, v: Array) -> tuple[Value, Ring]:
