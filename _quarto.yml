@@ -106,12 +106,10 @@ website:
                   - nbs/common/numerics/04_steppers.ipynb
                   - nbs/common/numerics/05_magnus.ipynb
                   - nbs/common/numerics/06_fitting.ipynb
-                  - nbs/common/numerics/07_rounding.ipynb
               - section: Compiling and threads
                 contents:
                   - nbs/common/numerics/11_jit.ipynb
                   - nbs/common/numerics/12_packs.ipynb
-                  - nbs/common/numerics/13_records.ipynb
                   - nbs/common/numerics/14_team.ipynb
                   - nbs/common/numerics/15_machine.ipynb
               - section: Inputs
@@ -138,38 +136,25 @@ website:
               - section: Einstein's equations
                 contents:
                   - nbs/slices/formulations/01_formulation.ipynb
-                  - nbs/slices/formulations/02_variables.ipynb
-                  - nbs/slices/formulations/03_einstein.ipynb
+                  - nbs/slices/formulations/02_first_order.ipynb
                   - nbs/slices/formulations/04_boundaries.ipynb
-                  - nbs/slices/formulations/05_first_order.ipynb
                   - nbs/slices/formulations/07_z4c.ipynb
                   - nbs/slices/formulations/08_z4c_boundary.ipynb
-                  - nbs/slices/formulations/09_puncture.ipynb
               - section: Modes on a grid
                 contents:
-                  - nbs/slices/quantum/11_layout.ipynb
-                  - nbs/slices/quantum/12_rescaled_layout.ipynb
-                  - nbs/slices/quantum/13_radial_layout.ipynb
-                  - nbs/slices/quantum/14_shifted_layout.ipynb
+                  - nbs/slices/quantum/11_layouts.ipynb
               - section: Kernels
                 contents:
-                  - nbs/slices/kernels/01_copies.ipynb
                   - nbs/slices/kernels/02_geometry.ipynb
-                  - nbs/slices/kernels/03_first_order.ipynb
                   - nbs/slices/kernels/04_blocks.ipynb
                   - nbs/slices/kernels/05_rescaled_modes.ipynb
                   - nbs/slices/kernels/06_radial_modes.ipynb
-                  - nbs/slices/kernels/07_z4c.ipynb
-                  - nbs/slices/kernels/08_shifted_modes.ipynb
               - section: Schemes
                 contents:
                   - nbs/slices/schemes/00_parameters.ipynb
                   - nbs/slices/schemes/01_clocks.ipynb
                   - nbs/slices/schemes/02_scheme.ipynb
                   - nbs/slices/schemes/03_without_shift.ipynb
-                  - nbs/slices/schemes/04_sbp2.ipynb
-                  - nbs/slices/schemes/05_stretched.ipynb
-                  - nbs/slices/schemes/06_high_order.ipynb
                   - nbs/slices/schemes/07_puncture.ipynb
                   - nbs/slices/schemes/08_table.ipynb
               - section: Storage
@@ -178,24 +163,17 @@ website:
                   - nbs/slices/storage/03_spherico_jl.ipynb
                   - nbs/slices/storage/04_folder.ipynb
                   - nbs/slices/storage/05_checkpoints.ipynb
-                  - nbs/slices/storage/06_first_tables.ipynb
               - section: Running a simulation
                 contents:
                   - nbs/slices/simulation/01_spacetime.ipynb
                   - nbs/slices/simulation/02_field.ipynb
                   - nbs/slices/simulation/03_coupling.ipynb
-                  - nbs/slices/simulation/04_start.ipynb
                   - nbs/slices/simulation/05_health.ipynb
-                  - nbs/slices/simulation/06_roughness.ipynb
-                  - nbs/slices/simulation/07_refinement.ipynb
                   - nbs/slices/simulation/08_evolution.ipynb
                   - nbs/slices/simulation/09_snapshots.ipynb
-                  - nbs/slices/simulation/10_cost.ipynb
                   - nbs/slices/simulation/11_refusals.ipynb
                   - nbs/slices/simulation/12_checks.ipynb
                   - nbs/slices/simulation/13_driver.ipynb
-                  - nbs/slices/simulation/14_probes.ipynb
-                  - nbs/slices/simulation/15_audit.ipynb
                   - nbs/slices/simulation/16_reach.ipynb
                   - nbs/slices/simulation/17_choices.ipynb
                   - nbs/slices/simulation/20_signals.ipynb
@@ -203,9 +181,8 @@ website:
                 contents:
                   - nbs/slices/analysis/01_convergence.ipynb
                   - nbs/slices/analysis/02_two_point.ipynb
-                  - nbs/slices/analysis/03_trials.ipynb
+                  - nbs/slices/analysis/03_families.ipynb
                   - nbs/slices/analysis/04_scaling.ipynb
-                  - nbs/slices/analysis/05_families.ipynb
                   - nbs/slices/analysis/06_critical.ipynb
           - section: Cones
             contents:
@@ -260,11 +237,9 @@ website:
               - nbs/plots/02_sources.ipynb
               - nbs/plots/03_fields.ipynb
               - nbs/plots/04_correlators.ipynb
-              - nbs/plots/05_movies.ipynb
-              - nbs/plots/06_explorer.ipynb
+              - nbs/plots/05_playback.ipynb
               - nbs/plots/07_radiation.ipynb
               - nbs/plots/08_stress.ipynb
-              - nbs/plots/09_curves.ipynb
           - section: Interface
             contents:
               - nbs/interface/01_reports.ipynb

@@ -17,9 +17,8 @@ from .cones.radiation.results import Hawking
 from .cones.stress.driver import vacuum_stress
 from .cones.stress.results import VacuumStress
 from .plots.correlators import plot_correlator, plot_cut
-from .plots.explorer import explore
 from .plots.fields import plot_constraints, plot_field, plot_horizon, plot_spacetime
-from .plots.movies import save_movie
+from .plots.playback import explore, save_movie
 from .plots.radiation import plot_pairs, plot_power, plot_spectrum
 from .plots.stress import plot_settling, plot_stress
 from .slices.analysis.convergence import estimate_error

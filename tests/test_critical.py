@@ -7,7 +7,7 @@ from helpers import REFERENCE
 
 import spherico_nb as sp
 from spherico_nb.slices.analysis import families, scaling
-from spherico_nb.slices.analysis.trials import Trial
+from spherico_nb.slices.analysis.families import Trial
 
 CRITICAL = REFERENCE["critical"]
 

@@ -9,7 +9,7 @@ from spherico_nb.common.gravity.slice import Slice
 from spherico_nb.common.numerics.steppers import make_plan
 from spherico_nb.common.numerics.team import Team
 from spherico_nb.slices.schemes.table import complete, scheme_of
-from spherico_nb.slices.simulation.start import start
+from spherico_nb.slices.simulation.coupling import start
 
 GROUND = {"vacuum": "ground", "threads": 1}
 EVERY_SCHEME = ["sbp2", "high_order", "puncture"]
@@ -109,6 +109,6 @@ def test_vacuum_stays_flat(scheme):
 
 
 def test_a_first_slice_that_does_not_settle_is_refused(monkeypatch):
-    monkeypatch.setattr("spherico_nb.slices.simulation.start.MOST_ROUNDS", 1)
+    monkeypatch.setattr("spherico_nb.slices.simulation.coupling.MOST_ROUNDS", 1)
     with pytest.raises(sp.ParameterError, match="Lower pv_mass"):
         sp.simulate(**HOLE, **GROUND, n_k=2, scheme="high_order", backreaction=True)

@@ -219,7 +219,7 @@ def test_one_pass_is_of_fourth_order_and_tends_to_stepping_by_stages(scheme, mon
         ]
 
     ours = np.array([lapse(cfl) for cfl in (0.4, 0.2, 0.1)])
-    monkeypatch.setattr("spherico_nb.slices.simulation.start.EveryStep", EveryStage)
+    monkeypatch.setattr("spherico_nb.slices.simulation.coupling.EveryStep", EveryStage)
     by_stages = np.array([lapse(cfl) for cfl in (0.4, 0.2)])
     for differences in (np.diff(ours, axis=0), ours[:2] - by_stages):
         assert abs(orders(np.abs(differences[:, :60]).max(axis=1))[0] - 4) < 0.3

@@ -20,7 +20,7 @@ from spherico_nb.common.harness.folder import find_result
 from spherico_nb.common.harness.job import start_job
 from spherico_nb.common.harness.results import read_settings
 from spherico_nb.common.inputs.solvers import SOLVERS
-from spherico_nb.slices.analysis.trials import Trial
+from spherico_nb.slices.analysis.families import Trial
 from spherico_nb.slices.storage.folder import new_folder, read_parameters, snapshot_paths
 from spherico_nb.slices.storage.results import HISTORY
 

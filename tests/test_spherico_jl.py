@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import spherico_nb as sp
-from spherico_nb.slices.formulations.variables import NAMES
+from spherico_nb.slices.formulations.first_order import NAMES
 
 KINDS = ["dt_phi", "dr_phi", "phi", "pi", "psi"]
 

@@ -30,11 +30,10 @@ from spherico_nb.plots.style import png
 from spherico_nb.slices.formulations.formulation import plain_rates
 from spherico_nb.slices.quantum.states import FlatState
 from spherico_nb.slices.schemes.table import SCHEMES, complete, scheme_of
-from spherico_nb.slices.simulation.cost import estimate_cost
 from spherico_nb.slices.simulation.driver import simulate
 from spherico_nb.slices.simulation.evolution import Evolution
 from spherico_nb.slices.simulation.field import block_costs, first_groups
-from spherico_nb.slices.simulation.refusals import prepare
+from spherico_nb.slices.simulation.refusals import estimate_cost, prepare
 
 HOLE: dict[str, Any] = {"amplitude": 1.25, "coupling": 1}
 FLAGSHIP = HOLE | {"vacuum": "flat", "n_k": 30, "l_max": 90}

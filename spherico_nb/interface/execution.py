@@ -77,9 +77,8 @@ def _own_kernel() -> Iterator[dict[str, Any]]:
         command = ["/bin/sh", "-c", 'exec "$@" 2>"$0"', str(log)]
         command += [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         command.append("--log-level=CRITICAL")  # or it may report its own shutdown as an error
-        spec.write_text(
-            json.dumps({"argv": command, "display_name": "Python 3", "language": "python"})
-        )
+        kernel = {"argv": command, "display_name": "Python 3", "language": "python"}
+        spec.write_text(json.dumps(kernel))
         config = Config()
         config.KernelManager.transport, config.KernelManager.ip = "ipc", str(Path(name, "kernel"))
         variables = without_launcher() | {
@@ -114,21 +113,15 @@ def _signals_go_to_the_kernel() -> Iterator[None]:
 def _checked_parameters(
     notebook: Notebook, given: Mapping[str, Any], out: Path, overwrite: bool
 ) -> dict[str, Any]:
-    parameters = notebook.injected | {
-        key: convert(notebook, key, value) for key, value in given.items()
-    }
-    parameters["out"] = str(out)
+    converted = {key: convert(notebook, key, value) for key, value in given.items()}
+    parameters = notebook.injected | converted | {"out": str(out)}
     if notebook.simulates or (overwrite and "overwrite" in notebook.defaults):
         parameters["overwrite"] = overwrite
     if notebook.simulates:
         if parameters.get("profile") is not None:
             parameters.setdefault("amplitude", 1.0)  # the notebook's own is that of its Gaussian
-        check(
-            **{k: value for k, value in (notebook.defaults | parameters).items() if k in DECLARED}
-        )
-    return {
-        k: list(value) if isinstance(value, tuple) else value for k, value in parameters.items()
-    }
+        check(**{key: x for key, x in (notebook.defaults | parameters).items() if key in DECLARED})
+    return {key: list(x) if isinstance(x, tuple) else x for key, x in parameters.items()}
 
 
 def _report_files(folder: Path) -> list[str]:

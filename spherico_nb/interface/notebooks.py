@@ -57,9 +57,8 @@ class Notebook(NamedTuple):
 
 def shipped() -> dict[str, Path]:
     """The notebooks that come with the package, by name."""
-    return {
-        path.stem: path for path in sorted(Path(str(files("spherico_nb.runs"))).glob("*.ipynb"))
-    }
+    folder = Path(str(files("spherico_nb.runs")))
+    return {path.stem: path for path in sorted(folder.glob("*.ipynb"))}
 
 
 TAGS = ("parameters", "injected-parameters")

@@ -131,27 +131,20 @@ class Report:
         If that folder already has the whole run it is reused, so a long experiment can be restarted.
         """
         folder = self.folder / "runs" / name if self.folder else None
-        timing = folder / "core_seconds" if folder else None
-        if (
-            folder
-            and timing
-            and timing.exists()
-            and (run := load(folder)).parameters == check(**parameters).parameters
-        ):
-            self.core_seconds[name] = float(timing.read_text())
-            return run
-        clock = (
-            time.process_time if parameters.get("n_k") else time.thread_time
-        )  # classical runs go side by side
-        if timing and timing.exists():
+        if folder and (timing := folder / "core_seconds").exists():
+            if (run := load(folder)).parameters == check(**parameters).parameters:
+                self.core_seconds[name] = float(timing.read_text())
+                return run
             timing.unlink()  # it marks a whole run, and the next may be cut short
+        # Classical runs go side by side, each in a thread.
+        clock = time.process_time if parameters.get("n_k") else time.thread_time
         start = clock()
         try:
             run = simulate(**parameters, out=folder, overwrite=True)
         except SimulationError as error:
             run = error.run
         self.core_seconds[name] = clock() - start
-        if folder and timing and run.status != "stopped":
+        if folder and run.status != "stopped":
             remove(folder / "checkpoints")
             self._keep_seconds(name, timing)
         return run
@@ -197,10 +190,7 @@ class Report:
         if not isinstance(columns, Mapping):
             rows = columns
             columns = {key: [row.get(key) for row in rows] for some in rows for key in some}
-        cells = {
-            heading: [np.asarray(cell).tolist() for cell in column]
-            for heading, column in columns.items()
-        }
+        cells = {key: [np.asarray(x).tolist() for x in column] for key, column in columns.items()}
         lengths = {heading: len(column) for heading, column in cells.items()}
         if len(set(lengths.values())) != 1:
             raise ValueError(f"The table {name!r} needs columns of one length, but has {lengths}.")
@@ -221,16 +211,9 @@ class Report:
     def finish(self) -> None:
         """Write summary.json. Call it last, so that the file means that all went well."""
         if self.folder:
-            seconds = time.perf_counter() - self.started
+            summary = STAMP | {"seconds": time.perf_counter() - self.started}
+            for part in ("core_seconds", "results", "unlisted", "tables", "figures", "captions"):
+                summary[part] = getattr(self, part)
             self.folder.mkdir(parents=True, exist_ok=True)
             with atomic_file(self.folder / "summary.json") as file:
-                summary = STAMP | {
-                    "seconds": seconds,
-                    "core_seconds": self.core_seconds,
-                    "results": self.results,
-                    "unlisted": self.unlisted,
-                    "tables": self.tables,
-                    "figures": self.figures,
-                    "captions": self.captions,
-                }
                 file.write(json.dumps(summary, indent=1).encode())

@@ -26,12 +26,7 @@ from ..common.harness.folder import check_vacant, remove
 from ..common.inputs.values import ParameterError, Quoted, items
 from ..common.numerics.machine import available_cores
 from .execution import refuse_mpi, without_launcher
-from spherico_nb.interface.notebooks import (
-    Notebook,
-    convert,
-    open_notebook,
-    shipped,
-)
+from .notebooks import Notebook, convert, open_notebook, shipped
 
 # %% ../../nbs/interface/04_sweeps.ipynb #bd387471
 def _input_digests(notebook: Notebook, parameters: Mapping[str, Any]) -> dict[str, str]:
@@ -50,10 +45,8 @@ def _is_done(marker: Path, inputs: dict[str, str]) -> bool:
     if not marker.exists():
         return False
     if not (text := marker.read_text()):  # the first release left it empty
-        return all(
-            os.path.getmtime(path) <= marker.stat().st_mtime
-            for path in inputs.keys() - {"notebook"}
-        )
+        paths = inputs.keys() - {"notebook"}
+        return all(os.path.getmtime(path) <= marker.stat().st_mtime for path in paths)
     check_format(marker, stored := json.loads(text))
     return bool(stored["inputs"] == inputs)
 
@@ -83,13 +76,10 @@ def _execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> str:
     with TemporaryDirectory() as scratch, open(log, "w") as output:
         file = Path(scratch, "parameters.yaml")
         file.write_text(yaml.safe_dump(parameters, default_style='"'))
-        command = ["run", str(notebook), "-f", str(file), "--out", str(folder), "--overwrite"]
+        command = [sys.executable, "-m", "spherico_nb", "run", str(notebook), "-f", str(file)]
+        command += ["--out", str(folder), "--overwrite"]
         code = subprocess.run(
-            [sys.executable, "-m", "spherico_nb", *command],
-            stdout=output,
-            stderr=subprocess.STDOUT,
-            env=without_launcher(),
-            check=False,
+            command, stdout=output, stderr=output, env=without_launcher()
         ).returncode
     lines = log.read_text(errors="replace").splitlines()
     errors = [line.removeprefix("spherico: ") for line in lines if line.startswith("spherico: ")]

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..common.numerics.jit import Array
-from .curves import default_extent, snapshot_near, with_correlator, with_field
-from .sources import Plottable, as_run
+from .sources import Plottable, as_run, default_extent
 from .style import HORIZON, NO_VALUE, axes_or_new, diverging, label
 from ..slices.analysis.redshift import used_up
 from ..slices.schemes.parameters import Parameters
-from ..slices.storage.results import Run, Snapshot
+from ..slices.storage.results import Run, Snapshot, part_with, snapshot_near
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,8 +82,10 @@ def _shown(
     run: Run, t: float | None, kind: str, r_max: float | None, coordinate: str, count: int
 ) -> tuple[Snapshot, Array]:
     """The snapshot to draw, and so many even values of the coordinate."""
-    part = with_correlator(run, kind)
-    snap = snapshot_near(run, part if coordinate == "r" else with_field(part, coordinate), t)
+    part = part_with(run, "correlators", kind)
+    snap = snapshot_near(
+        run, part if coordinate == "r" else part_with(part, "fields", coordinate), t
+    )
     ends = snap.r[snap.outer_branch(coordinate)], r_max or default_extent(run)
     first, last = (_coordinate_at(snap, coordinate, r) for r in ends)
     return snap, np.linspace(first, last, count)
@@ -185,10 +186,8 @@ def plot_cut(
     if snap.horizon:
         ax.axvline(_coordinate_at(snap, coordinate, snap.horizon.radius), **HORIZON)
     if mask and (lost := _used_up(run, snap, fixed, radii)[0]).any():
-        span = ax.fill_between(
-            points, 0, 1, (lost > 0).tolist(), transform=ax.get_xaxis_transform()
-        )
-        span.set(hatch="//", label="_nolegend_", **HATCHING)
+        band = {"transform": ax.get_xaxis_transform(), "hatch": "//", **HATCHING}
+        ax.fill_between(points, 0, 1, (lost > 0).tolist(), **band)
         _remark(ax, "modes used up", lost.argmax() / len(points) + 0.02, 0.02)
     if np.isnan(values).all():
         _remark(ax, "the boundary has reached this radius", 0.02, 0.5)

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.inputs.values import ParameterError
-from .curves import default_extent, snapshot_near, with_field
-from .sources import Plottable, as_run
+from .sources import Plottable, as_run, default_extent
 from spherico_nb.plots.style import (
     HORIZON,
     NO_VALUE,
@@ -20,6 +19,7 @@ from spherico_nb.plots.style import (
     legend_below,
     say,
 )
+from ..slices.storage.results import part_with, snapshot_near
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +48,8 @@ def plot_field(
         sp.plot_field(run, "alpha", t=2)
     """
     run = as_run(run, "plot_field")
-    snap, r_max = snapshot_near(run, with_field(run, field), t), r_max or default_extent(run)
+    snap = snapshot_near(run, part_with(run, "fields", field), t)
+    r_max = r_max or default_extent(run)
     shown = snap.r <= r_max
     values, ax = snap[field][shown], axes_or_new(ax)
     ax.plot(snap.r[shown], values, label=f"$t$ = {snap.t:.3g}")
@@ -75,7 +76,7 @@ def plot_spacetime(
     Example:
         sp.plot_spacetime(run, "Phi", r_max=5)
     """
-    run = with_field(as_run(run, "plot_spacetime"), field)
+    run = part_with(as_run(run, "plot_spacetime"), "fields", field)
     r, times = np.linspace(0, r_max or default_extent(run), 400), run.times
     values = np.array([np.interp(r, snap.r, snap[field], right=np.nan) for snap in run])
     ax = axes_or_new(ax)
@@ -85,12 +86,12 @@ def plot_spacetime(
     mesh = ax.pcolormesh(r, times, values, **diverging(values))
     if np.isnan(values).any():
         ax.set_facecolor(NO_VALUE)
+        ax.fill([], [], color=NO_VALUE, label="no value")
     ax.figure.colorbar(mesh, ax=ax, label=label(field))
-    if count := run.horizons["t"].size:
+    if count := (horizons := run.horizons)["t"].size:
         marker = "o" if count == 1 else None
-        ax.plot(
-            run.horizons["radius"], run.horizons["t"], **HORIZON, marker=marker, label="horizon"
-        )
+        ax.plot(horizons["radius"], horizons["t"], **HORIZON, marker=marker, label="horizon")
+    if ax.get_legend_handles_labels()[0]:
         legend_below(ax)
     ax.set(xlabel="$r$", ylabel="$t$")
     return ax

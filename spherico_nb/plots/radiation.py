@@ -69,7 +69,7 @@ def plot_power(
     known = np.r_[np.ravel(powers), total[error < np.abs(total) / 4]]
     low, high = np.nanmin(known), np.nanmax(known)
     ax.plot(u, np.where(error < (high - low) / 5, total, np.nan), "k", lw=1.8, label="all $l$")
-    ax.fill_between(u, total - error, total + error, color="k", alpha=0.15, linewidth=0)
+    ax.fill_between(u, total - error, total + error, color="0.85", linewidth=0, label="its error")
     ax.set(xlabel="Bondi time $u$", ylabel="power $P$", xlim=u[[0, -1]])
     ax.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
     if mass:
@@ -77,7 +77,7 @@ def plot_power(
         name = r"Hawking's steady power $P^\mathrm{H}$" + ", smoothed" * bool(smoothing)
         ax.axhline(sum(hawkings), color="tab:red", linestyle="--", linewidth=1.2, label=name)
         ax.set(xlabel="Bondi time $u / M$", ylabel="power $10^5 M^2 P$")
-    legend_above(ax, 5)
+    legend_above(ax, 3)
     if mass and own:
         below = residual_panel(ax, r"$10^5 M^2\,|P_l - P_l^\mathrm{H}|$", zero=False)
         for l in multipoles:

@@ -162,9 +162,8 @@ def png(figure: "Figure", dpi: float = DPI, least_width: float = 0) -> bytes:
         drawn, format="png", dpi=dpi, facecolor="white", pil_kwargs={"compress_level": 0}
     )
     with Image.open(drawn) as picture:
-        page = Image.new(
-            "RGB", (max(picture.width, round(least_width * dpi)), picture.height), "white"
-        )
+        width = max(picture.width, round(least_width * dpi))
+        page = Image.new("RGB", (width, picture.height), "white")
         page.paste(picture, ((page.width - picture.width) // 2, 0))
     # Chosen among the distinct colours, the palette does not neglect a thin line for a wide map.
     pixels = np.asarray(page.convert("RGBA")).view(np.uint32)[..., 0]

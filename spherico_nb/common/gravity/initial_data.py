@@ -5,6 +5,7 @@ __all__ = ['Density', 'Pulse', 'gaussian_pulse', 'tabulated_pulse', 'TrappedErro
 
 # %% ../../../nbs/common/gravity/04_initial_data.ipynb #08d93fb4
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -41,11 +42,8 @@ def tabulated_pulse(amplitude: float, r_table: Array, Phi_table: Array) -> Pulse
     from scipy.interpolate import make_interp_spline
 
     off_centre = r_table > 0
-    spline = make_interp_spline(
-        np.r_[-r_table[off_centre][::-1], r_table],
-        np.r_[Phi_table[off_centre][::-1], Phi_table],
-        k=5,
-    )
+    r = np.r_[-r_table[off_centre][::-1], r_table]
+    spline = make_interp_spline(r, np.r_[Phi_table[off_centre][::-1], Phi_table], k=5)
     slope = spline.derivative()
     width = np.sqrt(2 * np.ptp(Phi_table) / np.abs(spline(r_table, 2)).max())
     steepness = np.abs(slope(r_table))
@@ -71,22 +69,13 @@ def _integrate(slopes: Value, start: list[float], r: Array, pulse: Pulse, event:
     # Short steps near the pulse, so that none leaps over it; far from it they would take for ever.
     near = np.clip([pulse.hollow - 60 * pulse.width, pulse.reach + 60 * pulse.width], 0, r[-1])
     found, y = np.zeros((len(start), len(r))), np.array(start, float)
+    solve = partial(solve_ivp, slopes, method="DOP853", events=event, rtol=1e-13, atol=1e-16)
     for first, last, step in ((0, near[0], 0), (*near, pulse.width / 2), (near[1], r[-1], 0)):
         if first == last:
             continue
-        here = (first <= r) & (r <= last)
+        here, step = (first <= r) & (r <= last), step or (last - first) / 100
         with np.errstate(all="ignore"):  # trial steps may overshoot the event
-            solution = solve_ivp(
-                slopes,
-                (first, last),
-                y,
-                "DOP853",
-                np.union1d(r[here], last),
-                events=event,
-                rtol=1e-13,
-                atol=1e-16,
-                max_step=step or (last - first) / 100,
-            )
+            solution = solve((first, last), y, t_eval=np.union1d(r[here], last), max_step=step)
         if solution.status != 0:
             where = "".join(f" at r = {x:.3g}" for x in np.ravel(solution.t_events or []))
             raise TrappedError(
@@ -115,11 +104,8 @@ def _areal(r: Array, pulse: Pulse, coupling: float, density: Density) -> Slice:
 def _isotropic(r: Array, pulse: Pulse, coupling: float, density: Density) -> Slice:
     def slopes(r: float, y: Array) -> list[float]:
         psi, flux, _ = y
-        return [
-            _divide(flux, r**2),
-            -coupling * r**2 * psi**5 * density(r, psi**4, psi**4) / 4,
-            psi**2,
-        ]
+        source = -coupling * r**2 * psi**5 * density(r, psi**4, psi**4) / 4
+        return [_divide(flux, r**2), source, psi**2]
 
     def untrapped(r: float, y: Array) -> float:
         return float(0.9 + 2 * _divide(y[1], r) / y[0])  # sqrt(1 - 2GM/R) - 0.1

@@ -17,9 +17,15 @@ from .functions import NEAREST, RUNG, evaluate, scan
 from .profiles import Columns, read_profile
 from .tabulating import check_values, checked, two_columns
 from .values import ParameterError, number
-from ..numerics.fitting import Function, fit_within, follow, scatter
+from spherico_nb.common.numerics.fitting import (
+    Function,
+    fit_within,
+    follow,
+    rows_of,
+    scatter,
+    steadied,
+)
 from ..numerics.jit import Array, Value
-from ..numerics.rounding import rows_of, steadied
 
 
 class Curve(Protocol):

@@ -10,9 +10,8 @@ from typing import cast
 import numpy as np
 
 from ..gravity.initial_data import Pulse, tabulated_pulse
-from ..numerics.fitting import fit_within
+from ..numerics.fitting import fit_within, rows_of
 from ..numerics.jit import Array
-from ..numerics.rounding import rows_of
 
 Table = tuple[tuple[float, ...], ...]  # two columns
 

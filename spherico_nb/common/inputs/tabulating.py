@@ -16,9 +16,8 @@ from .functions import NEAREST, RUNG, evaluate, scan
 from .noise import Table
 from .profiles import Columns, read_profile
 from .values import LARGEST, ParameterError, ResolutionWarning
-from ..numerics.fitting import Function, scatter
+from ..numerics.fitting import Function, distinct, rounding, scatter, steadied
 from ..numerics.jit import Array
-from ..numerics.rounding import distinct, rounding, steadied
 
 # %% ../../../nbs/common/inputs/09_tabulating.ipynb #53e697fb
 UNFELT = 1e-7  # of the mass

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Array', 'Value', 'Function', 'OPTIONS', 'INLINED', 'unsigned', 'UNCOMPILED', 'INTERPRETED', 'equation', 'source_hash',
-           'keep_compiled', 'kernel']
+           'keep_compiled', 'kernel', 'each', 'replacer']
 
 # %% ../../../nbs/common/numerics/11_jit.ipynb #7cf332cb
 from .machine import check_room_for_libraries
@@ -27,7 +27,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import caching, codegen, compiler, config, serialize
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 from platformdirs import user_cache_path
 
@@ -195,3 +195,28 @@ def kernel(function: Function) -> Function:
     if function.__module__.startswith("spherico_nb.") and not INTERPRETED:
         keep_compiled(compiled, _cache_folder(_folder_of(function.__module__)))
     return cast(Function, compiled)
+
+# %% ../../../nbs/common/numerics/11_jit.ipynb #1847ec49
+def _builder(kind: Any, arguments: str, entries: list[str]) -> Any:
+    scope = {"kind": kind, "__name__": kind.__module__}
+    exec(f"def build({arguments}): return kind({', '.join(entries)})", scope)
+    return scope["build"]
+
+
+def each(record: Value, take: Callable[[Value, Value], Value], context: Value) -> Value:
+    """A record of the same kind, with `take(entry, context)` for each entry."""
+    return record._make(take(entry, context) for entry in record)
+
+
+@overload(each, jit_options=INLINED, strict=False)
+def _each_in_kernels(record: Any, take: Any, context: Any) -> Any:
+    entries = [f"take(record.{name}, context)" for name in record.fields]
+    return _builder(record.instance_class, "record, take, context", entries)
+
+
+def replacer(kind: Any) -> Callable[..., Value]:
+    """`kind._replace` as an equation: the record first, then the new entries by name."""
+    arguments = "".join(f", {name}=None" for name in kind._fields)
+    entries = [f"record.{name} if {name} is None else {name}" for name in kind._fields]
+    replaced: Callable[..., Value] = equation(_builder(kind, f"record{arguments}", entries))
+    return replaced

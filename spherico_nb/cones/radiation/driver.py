@@ -15,8 +15,7 @@ from ...common.harness.job import Progress, start_job
 from ...common.inputs.input_files import PathName
 from ...common.inputs.noise import cleaned
 from ...common.inputs.values import ParameterError, ResolutionWarning
-from ...common.numerics.fitting import scatter
-from ...common.numerics.rounding import rows_of
+from ...common.numerics.fitting import rows_of, scatter
 from ..geometry.first_cone import FirstCone
 from ..geometry.rays import Start
 from ..geometry.spacetime import RayRecord, latest_time, record, too_late

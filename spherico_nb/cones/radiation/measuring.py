@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...common.numerics.jit import Array
 from ...common.numerics.team import Team
@@ -62,7 +61,7 @@ def measure(
         return np.array(products)
 
     tasks = [(int(parts), n) for parts in PARTS[::-1] for n in range(len(batches))]
-    with (team := Team(effort.threads)).working(), threadpool_limits(1, "blas"):
+    with (team := Team(effort.threads)).working():
         found = team.map(solve, tasks)
     return [np.array(found[n :: len(batches)][::-1]) for n in range(len(batches))]
 

@@ -7,7 +7,6 @@ __all__ = ['rerun', 'difference_norm', 'ErrorEstimate', 'richardson', 'estimate_
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from ...common.inputs.input_files import PathName
 from ...common.inputs.values import ParameterError
 from ...common.numerics.jit import Array, Value
 from ...common.numerics.stencils import interpolate
-from ..formulations.variables import EVOLVED
+from ..formulations.first_order import EVOLVED
 from ..schemes.table import scheme_of
 from ..simulation.driver import simulate
 from ..storage.folder import given_run
@@ -39,16 +38,11 @@ def rerun(run: Run, cells: int, split: int = 1) -> Run:
     """`run` again in memory, on the same times and radii, with other `cells` and each step `split`."""
     p, factor = run.parameters, cells / run.parameters.cells
     cfl = scheme_of(p).clock.matching_cfl(p.cfl, factor)
-    changes = {
-        "cells": cells,
-        "cfl": cfl / split,
-        "t_max": run[-1].t,
-        "output_times": run.times,
-        "stop_at_horizon": False,
-    }
+    grid = {"cells": cells, "cfl": cfl / split, "stop_at_horizon": False}
+    times = {"t_max": run[-1].t, "output_times": run.times, "output_every": None}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the run has said it, or the estimate will
-        again = simulate(**{**p, **changes, "output_every": None})
+        again = simulate(**{**p, **grid, **times})
     return replace(again, snapshots=tuple(_on_radii(again.at(snap.t), snap.r) for snap in run))
 
 # %% ../../../nbs/slices/analysis/01_convergence.ipynb #4a7596bb
@@ -72,10 +66,6 @@ class ErrorEstimate(NamedTuple):
     extrapolated: Value
     order: float  # as measured; far below the scheme's, it means that the estimate is rough
     cells: tuple[int, ...]
-
-
-def _last_field(name: str, run: Run) -> Array:
-    return run[-1][name]
 
 
 def _order(coarse: Value, medium: Value, fine: Value, ratio: float) -> float:
@@ -124,17 +114,18 @@ def estimate_error(
         )
     if not ratio >= 1.1:
         raise ParameterError(f"ratio = {ratio} is refused: it must be at least 1.1.")
-    measure = partial(_last_field, result) if isinstance(result, str) else result
-    value = np.asarray(measure(run))
+
+    def measure(run: Run) -> Array:
+        return np.asarray(run[-1][result] if isinstance(result, str) else result(run))
+
+    value = measure(run)
     cells = tuple(round(p.cells * ratio ** (power + finer)) for power in (-2, -1, 0))
-    coarse, medium, fine = (
-        value if n == p.cells else np.asarray(measure(rerun(run, n))) for n in cells
-    )
+    coarse, medium, fine = (value if n == p.cells else measure(rerun(run, n)) for n in cells)
     if not coarse.shape == medium.shape == fine.shape:
         raise ValueError(
             "The result changes shape with the resolution. Interpolate it to fixed points."
         )
-    scheme, halved = scheme_of(p), np.asarray(measure(rerun(run, p.cells, split=2)))
+    scheme, halved = scheme_of(p), measure(rerun(run, p.cells, split=2))
     in_time = (value - halved) / (1 - 2.0**-scheme.time_order)
     steps = [scheme.clock.matching_cfl(p.cfl, n / p.cells) / n * p.cells / p.cfl for n in cells]
     in_space = [
@@ -144,6 +135,5 @@ def estimate_error(
     limit, doubt = richardson(in_space, cells[2] / cells[1], scheme.order)
     rounding = np.finfo(float).eps * (1 + run[-1].step) ** 0.5 * np.abs(value)
     error = np.abs(in_time) + np.abs(value - in_time - limit) + doubt + rounding
-    return ErrorEstimate(
-        value[()], error[()], limit[()], _order(coarse, medium, fine, ratio), cells
-    )
+    order = _order(coarse, medium, fine, ratio)
+    return ErrorEstimate(value[()], error[()], limit[()], order, cells)

@@ -23,8 +23,7 @@ from spherico_nb.common.inputs.values import (
 )
 from ...common.numerics.jit import Array
 from . import scaling
-from .families import Family, Vary
-from .trials import Trial
+from .families import Family, Trial, Vary
 
 # %% ../../../nbs/slices/analysis/06_critical.ipynb #df8d2a11
 LADDER_RUNS = 32
@@ -57,9 +56,8 @@ class Threshold:
     @property
     def subcritical(self) -> Trial:
         """The end of the bracket that disperses."""
-        return next(
-            end for end in self._family.run([self.lower, self.upper]) if end.outcome == "dispersed"
-        )
+        ends = self._family.run([self.lower, self.upper])
+        return next(end for end in ends if end.outcome == "dispersed")
 
     @property
     def crossings(self) -> Array:
@@ -87,15 +85,11 @@ class Threshold:
         side = math.copysign(1, self.subcritical.value - self.value) * (-1 if by_mass else 1)
         distances = np.geomspace(10.0 ** (2 - self.digits), 1e-3, LADDER_RUNS) * abs(self.value)
         wanted = "collapsed" if by_mass else "dispersed"
-        trials = [
-            trial
-            for trial in self._family.run(self.value + side * distances)
-            if trial.outcome == wanted
-        ]
+        ladder = self._family.run(self.value + side * distances)
+        trials = [trial for trial in ladder if trial.outcome == wanted]
         lengths = [trial.mass if by_mass else trial.curvature**-0.5 for trial in trials]
-        return scaling.fit_scaling(
-            np.array([abs(trial.value - self.value) for trial in trials]), np.array(lengths)
-        )
+        distances = np.array([abs(trial.value - self.value) for trial in trials])
+        return scaling.fit_scaling(distances, np.array(lengths))
 
     def scaling_exponent(self, of: str = "curvature", uncertainty: bool = False) -> Any:
         """gamma, from the "curvature" or the "mass"; with `uncertainty`, the pair (value, error)."""
@@ -104,17 +98,11 @@ class Threshold:
 
 # %% ../../../nbs/slices/analysis/06_critical.ipynb #706751eb
 def _narrowest(trials: list[Trial], low: Trial, high: Trial) -> tuple[Trial, Trial]:
-    inside = sorted(
-        (trial for trial in trials if low.value <= trial.value <= high.value),
-        key=lambda trial: trial.value,
-    )
+    inside = [trial for trial in trials if low.value <= trial.value <= high.value]
+    inside.sort(key=lambda trial: trial.value)
     high = next(trial for trial in [*inside, high] if trial.outcome == high.outcome)
-    low = next(
-        trial
-        for trial in [*inside[::-1], low]
-        if trial.outcome == low.outcome and trial.value < high.value
-    )
-    return low, high
+    below = [low, *(trial for trial in inside if trial.value < high.value)]
+    return [trial for trial in below if trial.outcome == low.outcome][-1], high
 
 
 def _guess(trials: list[Trial]) -> tuple[float, float] | None:

@@ -72,9 +72,8 @@ def _fit(x: Array, y: Array, period: float) -> tuple[Measurement, Array]:
     inverse = np.linalg.pinv(design)
     fitted = design @ inverse @ y
     variance = np.sum((y - fitted) ** 2) / (len(x) - design.shape[1] - 1)
-    return Measurement(
-        float(inverse[0] @ y), float(np.sqrt(variance * inverse[0] @ inverse[0]))
-    ), fitted
+    error = np.sqrt(variance * inverse[0] @ inverse[0])
+    return Measurement(float(inverse[0] @ y), float(error)), fitted
 
 
 def fit_scaling(distance: Array, length: Array) -> ScalingLaw:
@@ -87,13 +86,10 @@ def fit_scaling(distance: Array, length: Array) -> ScalingLaw:
     period = min(PERIODS, key=lambda period: np.sum((y - _fit(x, y, period)[1]) ** 2))
     (gamma, error), fitted = _fit(x, y, period)
     dropped = len(x) // 4
-    drift = max(
-        abs(_fit(x[part], y[part], period)[0].value - gamma)
-        for part in (slice(dropped, None), slice(-dropped))
-    )
-    return ScalingLaw(
-        Measurement(gamma, float(np.hypot(error, drift))), float(period), x, y, fitted
-    )
+    parts = slice(dropped, None), slice(-dropped)
+    drift = max(abs(_fit(x[part], y[part], period)[0].value - gamma) for part in parts)
+    measured = Measurement(gamma, float(np.hypot(error, drift)))
+    return ScalingLaw(measured, float(period), x, y, fitted)
 
 # %% ../../../nbs/slices/analysis/04_scaling.ipynb #ff53c327
 KNOWN_DELTA, KNOWN_GAMMA = 3.4453, 0.374

@@ -5,7 +5,6 @@ __all__ = ['NEEDS_MODES', 'unequal_time_correlator', 'NullCorrelator', 'null_cor
 
 # %% ../../../nbs/slices/analysis/02_two_point.ipynb #18f17795
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +12,9 @@ import numpy as np
 from ...common.inputs.input_files import PathName
 from ...common.numerics.jit import Array, Value
 from ...common.numerics.stencils import interpolate, root_between
-from ...plots.curves import snapshot_near
 from ..simulation.reach import reached
 from ..storage.folder import given_run
-from ..storage.results import Run, Snapshot
+from ..storage.results import Run, Snapshot, part_with, snapshot_near
 
 NEEDS_MODES = "Call simulate with n_k above 0 and save_modes=True."
 
@@ -26,9 +24,7 @@ def _with_modes(source: Run | PathName, kind: str) -> tuple[Run, Run]:
     run = given_run(source, NEEDS_MODES)
     if not run.parameters.n_k:
         raise ValueError("This run has no quantum modes, or does not say what they are.")
-    if not (snapshots := tuple(snap for snap in run if kind in snap.stored("modes"))):
-        run.at(0).modes(kind)  # raises, and says how to save them
-    return run, replace(run, snapshots=snapshots)
+    return run, part_with(run, "modes", kind)
 
 
 def _blank(run: Run, t: Value, r: Array) -> Array:
@@ -114,12 +110,11 @@ def null_correlator(
     points = [(snap, r) for snap in labelled if (r := _crossing(snap, name, value)) is not None]
     if not points:
         raise ValueError(f"The ray {name} = {value:g} crosses no saved slice.")
-    matrix = _mode_sum(
-        run,
-        lambda l: np.stack(
-            [interpolate(snap.r, snap.modes(kind, l), r) for snap, r in points], axis=-1
-        ),
-    )
+
+    def on_ray(l: int) -> Value:
+        return np.stack([interpolate(snap.r, snap.modes(kind, l), r) for snap, r in points], -1)
+
+    matrix = _mode_sum(run, on_ray)
     along = [interpolate(snap.r, snap["V" if name == "U" else "U"], r) for snap, r in points]
     t, r = np.transpose([(snap.t, r) for snap, r in points])
     blank = _blank(run, t, r)

@@ -9,9 +9,14 @@ from ...common.gravity.null import null_rates
 from ...common.gravity.slice import Stress
 from ...common.gravity.slicing import speeds
 from ...common.numerics.jit import Array, Value, equation
-from .einstein import constraints, einstein_rates
+from spherico_nb.slices.formulations.first_order import (
+    Variables,
+    as_slice,
+    constraints,
+    einstein_rates,
+    replaced,
+)
 from .formulation import Constants
-from .variables import Variables, as_slice, replaced
 
 # %% ../../../nbs/slices/formulations/04_boundaries.ipynb #119109a3
 @equation

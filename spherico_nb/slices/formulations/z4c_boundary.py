@@ -6,8 +6,7 @@ __all__ = ['open_rates']
 # %% ../../../nbs/slices/formulations/08_z4c_boundary.ipynb #48078ad5
 from ...common.gravity.slice import Stress
 from ...common.gravity.slicing import speeds
-from ...common.numerics.jit import Value, equation
-from ...common.numerics.records import replacer
+from ...common.numerics.jit import Value, equation, replacer
 from .conformal import Conformal, conformal_slice, conformal_stress
 from spherico_nb.slices.formulations.z4c import (
     Z4cConstants,

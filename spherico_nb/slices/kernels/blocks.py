@@ -15,8 +15,8 @@ from ...common.numerics.grid import Grid
 from ...common.numerics.jit import Array, Value, equation, kernel, unsigned
 from ...common.numerics.packs import LANES, abreast, aligned_zeros
 from ...common.numerics.steppers import Plan, Stage, ends_step, starts_step
-from .copies import named_after
-from ..quantum.layout import SCALE, SCALE_OVER_R, SCALE_SLOPE
+from .geometry import named_after
+from ..quantum.layouts import SCALE, SCALE_OVER_R, SCALE_SLOPE
 
 # %% ../../../nbs/slices/kernels/04_blocks.ipynb #d54fe274
 class Blocks(NamedTuple):

@@ -20,8 +20,8 @@ from spherico_nb.slices.kernels.blocks import (
     source_row,
 )
 from ..quantum.correlators import NEGLIGIBLE
+from ..quantum.layouts import L_ABOVE, L_BELOW, PSI_ABOVE, PSI_BELOW
 from ..quantum.mode_equation import rescaled_terms
-from ..quantum.rescaled_layout import L_ABOVE, L_BELOW, PSI_ABOVE, PSI_BELOW
 
 # %% ../../../nbs/slices/kernels/05_rescaled_modes.ipynb #e261f327
 @equation
@@ -67,11 +67,8 @@ def _sweep(
     stage: Stage, fields: tuple[Rows, Rows, Rows], operator: Array, sigma: float, grid: Grid
 ) -> None:
     """Take one stage for the u, psi and pi of a group."""
-    u, psi, pi = (
-        source_row(stage, fields[0]),
-        source_row(stage, fields[1]),
-        source_row(stage, fields[2]),
-    )
+    u, psi = source_row(stage, fields[0]), source_row(stage, fields[1])
+    pi = source_row(stage, fields[2])
     fill_ghosts(u, u, 1.0, grid)
     fill_ghosts(psi, psi, -1.0, grid)
     fill_ghosts(pi, pi, 1.0, grid)

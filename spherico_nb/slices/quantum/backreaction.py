@@ -35,9 +35,8 @@ class QuantumSource:
 
     def __call__(self, bilinears: Array, A: Array, B: Array) -> Array:
         """rho, j, S_A and S_B at each point."""
-        return np.asarray(
-            self.filter * (np.array(stress(Bilinears(*bilinears), A, B)) - self.vacuum)
-        )
+        whole = np.array(stress(Bilinears(*bilinears), A, B))
+        return np.asarray(self.filter * (whole - self.vacuum))
 
     def density(self, bilinears: Array) -> Density:
         """The energy density for these bilinears, as a function of r and the unknown metric."""
@@ -48,9 +47,8 @@ class QuantumSource:
 
         def density(r: Value, A: Value, B: Value) -> Value:
             *squares, subtracted = curves(r).T
-            return source_filter(r, *self.cut) * (
-                stress(Bilinears(*squares), A, B).rho - subtracted
-            )
+            rho = stress(Bilinears(*squares), A, B).rho
+            return source_filter(r, *self.cut) * (rho - subtracted)
 
         return density
 

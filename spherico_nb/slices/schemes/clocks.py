@@ -17,9 +17,7 @@ from .parameters import Parameters
 
 def save_times(p: Parameters) -> Array:
     """The times after zero at which a snapshot is wanted."""
-    regular = (
-        p.output_every * np.arange(p.t_max / p.output_every) if p.output_every else np.zeros(0)
-    )
+    regular = p.output_every * np.arange(p.t_max / p.output_every) if p.output_every else 0.0
     times = np.unique(np.r_[0.0, regular, p.output_times])
     distinct = (np.diff(times, prepend=0) > 1e-9 * p.t_max) & (times < p.t_max * (1 - 1e-9))
     return np.append(times[distinct], p.t_max)

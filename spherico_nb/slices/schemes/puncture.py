@@ -16,15 +16,13 @@ from ...common.gravity.slice import Slice
 from ...common.gravity.slicing import SLICINGS
 from ...common.numerics.grid import Grid
 from ..formulations.conformal import Gauge, braked_response
-from ..formulations.puncture import Z4C
-from ..formulations.z4c import Z4cConstants
+from ..formulations.z4c import Z4C, Z4cConstants
 from ..formulations.z4c_boundary import open_rates
-from ..kernels.shifted_modes import SHIFTED_KERNELS
-from ..kernels.z4c import advance_z4c
-from ..quantum.shifted_layout import ShiftedLayout
+from ..kernels.geometry import advance_z4c
+from ..kernels.radial_modes import SHIFTED_KERNELS
+from ..quantum.layouts import ShiftedLayout
 from .parameters import Parameters, make_pulse
-from .scheme import Findings, too_steep
-from .stretched import Stretched
+from .scheme import Findings, Stretched, too_steep
 
 # %% ../../../nbs/slices/schemes/07_puncture.ipynb #374640ca
 DISPERSES = 0.24  # below this falling mass, in widths
@@ -112,10 +110,8 @@ class Puncture(Stretched):
         return Gauge(SLICINGS[p.slicing], p.eta, brake)
 
     def constants(self, coupling: float) -> Z4cConstants:
-        p = self.p
-        return Z4cConstants(
-            coupling, self.gauge(), float(p.damping), p.kappa1, p.kappa2, p.dissipation
-        )
+        p, gauge = self.p, self.gauge()
+        return Z4cConstants(coupling, gauge, float(p.damping), p.kappa1, p.kappa2, p.dissipation)
 
     def pace(self, grid: Grid, s: Slice) -> float:
         p, gauge, lapse = self.p, self.gauge(), np.abs(s.alpha)
@@ -135,17 +131,18 @@ class Puncture(Stretched):
     def conflicts(self) -> Findings:
         p = self.p
         yield from super().conflicts()
-        yield (
-            p.infalling,
-            "infalling is for the paper's gauge, and puncture has no use for it. "
-            "Add scheme='sbp2' or 'high_order'.",
-        )
-        yield p.kappa2 <= -1, f"kappa2 = {p.kappa2:g} makes errors grow: it must be above -1."
-        yield (
-            p.dissipation < LEAST_DISSIPATION,
-            f"dissipation = {p.dissipation:g} is unstable: puncture needs at least {LEAST_DISSIPATION}. "
-            "For the paper's dissipation, add scheme='sbp2'.",
-        )
+        if p.infalling:
+            yield (
+                "infalling is for the paper's gauge, and puncture has no use for it. "
+                "Add scheme='sbp2' or 'high_order'."
+            )
+        if p.kappa2 <= -1:
+            yield f"kappa2 = {p.kappa2:g} makes errors grow: it must be above -1."
+        if p.dissipation < LEAST_DISSIPATION:
+            yield (
+                f"dissipation = {p.dissipation:g} is unstable: puncture needs at least {LEAST_DISSIPATION}. "
+                "For the paper's dissipation, add scheme='sbp2'."
+            )
 
     def _out_of_modes(self, t: float, found: float = 0.0) -> str:
         """The warning, if by time `t` backreaction moves the mass of the hole, guessed or `found`."""
@@ -163,16 +160,13 @@ class Puncture(Stretched):
         )
 
     def cautions(self) -> Findings:
-        text = "" if self.p.stop_at_horizon else self._out_of_modes(self.p.t_max)
-        yield text, text
+        if not self.p.stop_at_horizon and (text := self._out_of_modes(self.p.t_max)):
+            yield text
 
     def doubts(self, grid: Grid, s: Slice, t: float) -> dict[str, str]:
         if not (horizon := find_horizon(grid.r, s)):
             return {}
-        found = {
-            "hole": self._too_small(grid, s, t),
-            "modes": self._out_of_modes(t, horizon.mass),
-        }
+        found = {"hole": self._too_small(grid, s, t), "modes": self._out_of_modes(t, horizon.mass)}
         return {subject: text for subject, text in found.items() if text}
 
     def hole_cells(self, grid: Grid, s: Slice, t: float) -> tuple[float, float]:

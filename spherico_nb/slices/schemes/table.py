@@ -10,11 +10,10 @@ from dataclasses import replace
 from typing import Any
 
 from ...common.inputs.values import is_open
-from .high_order import HighOrder
 from .parameters import DECLARED, Parameters, make_pulse
 from .puncture import Puncture
-from .sbp2 import Sbp2
 from .scheme import Scheme
+from .without_shift import HighOrder, Sbp2
 
 SCHEMES: dict[str, type[Scheme]] = {"sbp2": Sbp2, "high_order": HighOrder, "puncture": Puncture}
 

@@ -19,9 +19,9 @@ from ..quantum.pauli_villars import cosmological_counterterm
 from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.table import scheme_of
 from .choices import first_choice, rehearsal_seconds, rehearsed
-from .cost import estimate_cost
+from .coupling import solve_first_slice
 from .reach import cautions
-from .start import solve_first_slice
+from .refusals import estimate_cost
 
 PATIENCE = 10.0  # seconds, for the rehearsal
 
@@ -51,10 +51,8 @@ class Report:
             f"coupling {coupling_text(p.coupling)}",
             f"about {self.seconds:.2g} s, {self.memory / 1e9:.2g} GB of memory, {self.disk / 1e9:.2g} GB on disk",
         ]
-        return "\n".join(
-            lines
-            + [f"{'ok  ' if c.holds else 'WEAK'} {c.name}: {c.detail}" for c in self.conditions]
-        )
+        lines += [f"{'ok  ' if c.holds else 'WEAK'} {c.name}: {c.detail}" for c in self.conditions]
+        return "\n".join(lines)
 
 
 def _conditions(p: Parameters, grid: Grid) -> Iterator[Condition]:
@@ -62,47 +60,33 @@ def _conditions(p: Parameters, grid: Grid) -> Iterator[Condition]:
     across = pulse.width * grid.inv_dr[0]
     yield Condition("pulse resolved", bool(across >= 10), f"{across:.0f} cells to its width")
     causal = p.r_max - p.t_max
-    yield Condition(
-        "boundary far enough",
-        p.infalling or causal > pulse.reach,
-        f"it cannot disturb r < {causal:g} by light"
-        if causal > 0
-        else f"light from it reaches the centre at t = {p.r_max:g}",
-    )
+    detail = f"light from it reaches the centre at t = {p.r_max:g}"
+    if causal > 0:
+        detail = f"it cannot disturb r < {causal:g} by light"
+    yield Condition("boundary far enough", p.infalling or causal > pulse.reach, detail)
     for caution in cautions(scheme_of(p)):
         yield Condition("the run will warn", False, caution)
     if not p.n_k:
         return
     per_wave = 2 * math.pi / (p.n_k * p.dk) * grid.inv_dr[-1]
-    yield Condition(
-        "h << 2 pi / k_max", bool(per_wave >= 5), f"{per_wave:.1f} cells to the shortest wavelength"
-    )
+    detail = f"{per_wave:.1f} cells to the shortest wavelength"
+    yield Condition("h << 2 pi / k_max", bool(per_wave >= 5), detail)
     phase = p.modes.top_frequency * p.cfl / grid.inv_dr[0]
     yield Condition("dt << 1 / omega_max", bool(phase <= 0.2), f"omega_max dt = {phase:.2g}")
-    yield Condition(
-        "l_max about 3 n_k",
-        p.l_max >= 3 * p.n_k * p.dk * p.r_max / math.pi - 1e-9,
-        f"l_max / n_k = {p.l_max / p.n_k:.2g}",
-    )
+    enough = p.l_max >= 3 * p.n_k * p.dk * p.r_max / math.pi - 1e-9
+    yield Condition("l_max about 3 n_k", enough, f"l_max / n_k = {p.l_max / p.n_k:.2g}")
     edge = p.r_cut if p.backreaction else max(causal, 0)
     missing = abs(1 - completeness(p.modes, np.array([edge]))[0])
-    yield Condition(
-        "flat initial vacuum",
-        bool(missing < 1e-3),
-        f"the sum over l lacks {missing:.1g} at r = {edge:g}",
-    )
+    detail = f"the sum over l lacks {missing:.1g} at r = {edge:g}"
+    yield Condition("flat initial vacuum", bool(missing < 1e-3), detail)
     if p.pv_mass:
         # The paper's wavelength: twice the distance over which the pulse falls to 5 %.
         wavenumber = math.pi / (pulse.width * math.log(20) ** 0.5)
-        yield Condition(
-            "M_PV >> 2 pi / wavelength",
-            p.pv_mass >= 5 * wavenumber,
-            f"{p.pv_mass:g} against {wavenumber:.2g}",
-        )
+        detail = f"{p.pv_mass:g} against {wavenumber:.2g}"
+        yield Condition("M_PV >> 2 pi / wavelength", p.pv_mass >= 5 * wavenumber, detail)
         share = -flat_vacuum(p.modes)[0] / cosmological_counterterm(p.pv_mass)
-        yield Condition(
-            "k_max >> M_PV", share > 0.95, f"the modes hold {share:.0%} of the vacuum energy"
-        )
+        detail = f"the modes hold {share:.0%} of the vacuum energy"
+        yield Condition("k_max >> M_PV", share > 0.95, detail)
 
 
 def check(**parameters: Any) -> Report:

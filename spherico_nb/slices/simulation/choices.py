@@ -16,10 +16,8 @@ from ...common.inputs.values import ParameterError, exceeds
 from ...common.numerics.team import Team
 from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.table import fill_in, left_open, scheme_of
-from .audit import NOTICEABLE
-from .cost import estimate_cost
 from .evolution import Evolution
-from .health import OUTGROWN
+from .health import NOTICEABLE, OUTGROWN
 from spherico_nb.slices.simulation.reach import (
     SPARE,
     blurred_probe,
@@ -27,9 +25,9 @@ from spherico_nb.slices.simulation.reach import (
     room_needed,
     warning_of,
 )
-from .refinement import sharpness
-from .refusals import validate
+from .refusals import estimate_cost, validate
 from .snapshots import judge
+from .spacetime import sharpness
 
 # %% ../../../nbs/slices/simulation/17_choices.ipynb #7fc33fbf
 def _check_kinds(p: Parameters) -> None:

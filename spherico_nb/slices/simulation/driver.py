@@ -36,9 +36,9 @@ from ..storage import folder as storage
 from spherico_nb.slices.storage.checkpoints import (
     find_checkpoint,
     read_checkpoint,
+    with_its_curve,
     write_checkpoint,
 )
-from ..storage.first_tables import with_its_curve
 from ..storage.results import Run, Snapshot, memory_snapshot
 
 

@@ -20,7 +20,7 @@ from ...common.numerics.steppers import AB3, Plan
 from ...common.numerics.team import Team, deal_by_cost, tapering_tasks
 from ..kernels.blocks import STRIDE, Blocks, to_columns, to_groups
 from ..quantum.correlators import mode_sum
-from ..quantum.layout import SCALE, ModeLayout
+from ..quantum.layouts import SCALE, ModeLayout
 from ..quantum.modes import ModeSet
 from ..quantum.states import State
 from ..schemes.scheme import Scheme

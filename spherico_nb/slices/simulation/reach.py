@@ -121,8 +121,7 @@ def warning_of(p: Parameters, found: list[Arrival]) -> list[str]:
 
 def cautions(scheme: Scheme) -> list[str]:
     """The warnings before a run starts, with its scheme's own."""
-    texts = [caution for applies, caution in scheme.cautions() if applies]
-    texts += warning_of(scheme.p, coming(scheme))
+    texts = [*scheme.cautions(), *warning_of(scheme.p, coming(scheme))]
     if blurred := blurred_probe(scheme):
         radius, lack = blurred
         texts.append(

@@ -16,8 +16,8 @@ from ...common.inputs.values import exceeds
 from ...common.numerics.jit import Array
 from ..schemes.parameters import make_pulse
 from .evolution import Evolution
+from .health import classical_roughness, mode_roughness
 from .reach import disturbances, echo_arrival, reached
-from .roughness import classical_roughness, mode_roughness
 from ..storage.results import QUANTUM_STRESS
 
 
@@ -31,9 +31,8 @@ def snapshot_data(evolution: Evolution) -> dict[str, Array]:
     data = {"r": grid.output_r}
     if evolution.field:
         quantum = stress(Bilinears(*evolution.system.present_bilinears()), s.A, s.B)
-        fields |= dict(
-            zip(QUANTUM_STRESS, map(grid.with_origin, quantum, (1, -1, 1, 1)), strict=True)
-        )
+        for name, row, parity in zip(QUANTUM_STRESS, quantum, (1, -1, 1, 1), strict=True):
+            fields[name] = grid.with_origin(row, parity)
         for kind in evolution.p.correlators:
             data[f"correlators/{kind}"] = evolution.field.correlator(kind, s)
     data |= {f"fields/{name}": field for name, field in fields.items()}
@@ -74,10 +73,8 @@ def judge(evolution: Evolution) -> None:
     if now.horizon:
         now.roughest.pop(SINKING, None)
     elif sinking[0] and found["classical field"][1] <= grid.r[sinking][-1]:
-        found = {
-            SINKING: found["classical field"],
-            "classical field": classical_roughness(grid, s, judged & ~sinking, floor),
-        }
+        outside = classical_roughness(grid, s, judged & ~sinking, floor)
+        found = {SINKING: found["classical field"], "classical field": outside}
     if evolution.field:
         found["modes"] = mode_roughness(evolution.field, judged)
     for subject, (value, r) in found.items():
@@ -91,11 +88,9 @@ def judge(evolution: Evolution) -> None:
 def _under_resolved(evolution: Evolution, failed: bool) -> list[str]:
     p, now = evolution.p, evolution.progress
     advice = f"Raise cells above {p.cells}, or see estimate_error."
-    if failed and now.rough_since is not None:
-        advice = (
-            f"Do not trust what was saved from t = {now.rough_since:.3g} on, horizons included."
-        )
-        if now.rough_since < 0.85 * now.t:  # later than that it is a sign of the breakdown itself
+    if failed and (since := now.rough_since) is not None:
+        advice = f"Do not trust what was saved from t = {since:.3g} on, horizons included."
+        if since < 0.85 * now.t:  # later than that it is a sign of the breakdown itself
             advice += f" Raise cells above {p.cells} to mend that part."
     return [
         f"The run is under-resolved: at t = {t:.3g}, r = {r:.3g}, {value:.1g} of the {subject} was at the "

@@ -34,7 +34,7 @@ from ...common.inputs.input_files import PathName
 from ...common.numerics.jit import Value
 from ..schemes.parameters import UNSTORED, Parameters
 from ..schemes.table import scheme_of
-from .first_tables import FirstTable
+from .checkpoints import FirstTable
 from .results import HISTORY, Run, Snapshot
 from .spherico_jl import is_from_spherico_jl, load_spherico_jl
 

@@ -2,12 +2,12 @@
 
 # %% auto #0
 __all__ = ['Reader', 'CENTRAL', 'HISTORY', 'QUANTUM_STRESS', 'STENCIL', 'NULL_STRESS', 'Snapshot', 'memory_snapshot',
-           'lost_probe', 'Run']
+           'lost_probe', 'Run', 'part_with', 'snapshot_near']
 
 # %% ../../../nbs/slices/storage/02_results.ipynb #05afd49f
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -49,13 +49,8 @@ class Snapshot(Mapping[str, Array]):
 
     def __iter__(self) -> Iterator[str]:
         fields = self.stored("fields")
-        return iter(
-            [
-                *fields,
-                *(("areal_radius", "proper_distance") if "A" in fields else ()),
-                *(NULL_STRESS if "rho_q" in fields else ()),
-            ]
-        )
+        radii = ("areal_radius", "proper_distance") if "A" in fields else ()
+        return iter([*fields, *radii, *(NULL_STRESS if "rho_q" in fields else ())])
 
     def __contains__(self, name: object) -> bool:
         return name in list(iter(self))  # a mapping would read the array to find out
@@ -103,11 +98,9 @@ class Snapshot(Mapping[str, Array]):
 
     def _saved(self, group: str, kind: str, parameter: str, index: Any = ()) -> Value:
         if kind not in (kinds := self.stored(group)):
-            advice = (
-                f"SpheriCo.jl's sum is another quantity than ours: ask for 'jl_{kind}'."
-                if f"jl_{kind}" in kinds
-                else f"Run with n_k above 0 and {parameter}=[{kind!r}]."
-            )
+            advice = f"Run with n_k above 0 and {parameter}=[{kind!r}]."
+            if f"jl_{kind}" in kinds:
+                advice = f"SpheriCo.jl's sum is another quantity than ours: ask for 'jl_{kind}'."
             raise KeyError(
                 f"The {kind!r} {group} were not saved at t = {self.t:g} (saved: {', '.join(kinds) or 'none'}). "
                 + advice
@@ -123,14 +116,8 @@ class Snapshot(Mapping[str, Array]):
 
     def outer_branch(self, coordinate: str) -> int:
         """The index from which a radial coordinate rises all the way out."""
-        return (
-            int(
-                np.flatnonzero(np.diff(self.r if coordinate == "r" else self[coordinate]) <= 0).max(
-                    initial=-1
-                )
-            )
-            + 1
-        )
+        x = self.r if coordinate == "r" else self[coordinate]
+        return int(np.flatnonzero(np.diff(x) <= 0).max(initial=-1)) + 1
 
     def correlator_against(self, coordinate: str, values: Value, kind: str = "phi") -> Array:
         """The correlator at `values` of "r", "areal_radius" or "proper_distance".
@@ -282,3 +269,24 @@ class Run:
             hole = f"horizon mass {last.horizon.mass:.6g}" if last.horizon else "no horizon"
             lines.append(f"{len(self)} snapshots to t = {last.t:g}" + f"; {hole}" * ("A" in last))
         return "\n  ".join([*lines, *filter(None, [self.message])])
+
+# %% ../../../nbs/slices/storage/02_results.ipynb #737dbe05
+def part_with(run: Run, group: str, name: str) -> Run:
+    """The part of a run that has this one of its "fields", "correlators" or "modes"."""
+
+    def names(snap: Snapshot) -> list[str]:
+        return list(snap) if group == "fields" else snap.stored(group)
+
+    if not (snapshots := tuple(snap for snap in run if name in names(snap))):
+        best = max(run.snapshots or [run.at(0)], key=lambda snap: len(names(snap)))
+        ask = {"fields": best.__getitem__, "correlators": best.correlator, "modes": best.modes}
+        ask[group](name)  # raises, and says what there is
+    return replace(run, snapshots=snapshots)
+
+
+def snapshot_near(run: Run, part: Run, t: float | None) -> Snapshot:
+    """The snapshot of `part` nearest to a time within the whole `run`, or its last."""
+    if t is None:
+        return part[-1]
+    run.at(t)  # refuses a time outside it
+    return part[int(np.abs(part.times - t).argmin())]

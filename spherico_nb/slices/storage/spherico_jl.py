@@ -19,7 +19,7 @@ from ...common.gravity.matter import Bilinears, stress, wave_coefficients
 from ...common.harness.files import StorageError, read_hdf5
 from ...common.inputs.values import ResolutionWarning
 from ...common.numerics.jit import Array, Value
-from ..formulations.variables import NAMES, Variables, as_slice
+from ..formulations.first_order import NAMES, Variables, as_slice
 from ..quantum.modes import ModeSet
 from ..schemes.parameters import DECLARED, Parameters
 from .results import HISTORY, QUANTUM_STRESS, Run, Snapshot
