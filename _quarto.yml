@@ -133,22 +133,17 @@ website:
                   - nbs/common/harness/06_points.ipynb
           - section: Slices
             contents:
-              - section: Einstein's equations
+              - section: The equations on a grid
                 contents:
                   - nbs/slices/formulations/01_formulation.ipynb
                   - nbs/slices/formulations/02_first_order.ipynb
-                  - nbs/slices/formulations/04_boundaries.ipynb
                   - nbs/slices/formulations/07_z4c.ipynb
-                  - nbs/slices/formulations/08_z4c_boundary.ipynb
-              - section: Modes on a grid
-                contents:
                   - nbs/slices/quantum/11_layouts.ipynb
               - section: Kernels
                 contents:
                   - nbs/slices/kernels/02_geometry.ipynb
                   - nbs/slices/kernels/04_blocks.ipynb
-                  - nbs/slices/kernels/05_rescaled_modes.ipynb
-                  - nbs/slices/kernels/06_radial_modes.ipynb
+                  - nbs/slices/kernels/05_sweeps.ipynb
               - section: Schemes
                 contents:
                   - nbs/slices/schemes/00_parameters.ipynb
@@ -173,10 +168,9 @@ website:
                   - nbs/slices/simulation/09_snapshots.ipynb
                   - nbs/slices/simulation/11_refusals.ipynb
                   - nbs/slices/simulation/12_checks.ipynb
-                  - nbs/slices/simulation/13_driver.ipynb
                   - nbs/slices/simulation/16_reach.ipynb
                   - nbs/slices/simulation/17_choices.ipynb
-                  - nbs/slices/simulation/20_signals.ipynb
+                  - nbs/slices/simulation/13_driver.ipynb
               - section: Measuring
                 contents:
                   - nbs/slices/analysis/01_convergence.ipynb

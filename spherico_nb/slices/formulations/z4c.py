@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['CORE', 'Z4C', 'spreading', 'ricci', 'violations', 'mismatch', 'Z4cConstants', 'core_damping', 'observed_rates',
-           'z4c_rates', 'Z4c']
+           'z4c_rates', 'Z4c', 'open_rates']
 
 # %% ../../../nbs/slices/formulations/07_z4c.ipynb #da902ba0
 import math
@@ -12,8 +12,9 @@ import numpy as np
 
 from ...common.gravity.null import null_rates
 from ...common.gravity.slice import Slice, Stress
+from ...common.gravity.slicing import speeds
 from ...common.numerics.grid import Grid
-from ...common.numerics.jit import Array, Value, each, equation
+from ...common.numerics.jit import Array, Value, each, equation, replacer
 from spherico_nb.slices.formulations.conformal import (
     Conformal,
     Gauge,
@@ -212,3 +213,39 @@ class Z4c(Formulation):
 
 
 Z4C = Z4c(Conformal, odd=("Lambda", "beta"))
+
+# %% ../../../nbs/slices/formulations/07_z4c.ipynb #618aceea
+_replaced = replacer(Conformal)
+
+
+@equation
+def open_rates(
+    u: Conformal,
+    du: Conformal,
+    ddu: Conformal,
+    extra: Stress,
+    c: Z4cConstants,
+    r: Value,
+    at_boundary: bool,
+) -> Conformal:
+    """The rates, with a boundary that lets waves out and keeps the constraints."""
+    rates = z4c_rates(u, du, ddu, extra, c, r)
+    if at_boundary:
+        s = conformal_slice(u, du, r)
+        light, gauge = speeds(s.alpha, s.A, c.gauge.slicing)
+        light, gauge, falloff = light - u.beta, gauge - u.beta, spreading(s, r)
+        _, J = violations(u, du, ddu, conformal_stress(u, du, extra), c.coupling, r)
+        gap, d_gap = mismatch(u, du, ddu, r)
+        entering_Z = J + du.Theta + 0.5 * u.chi / u.b * (d_gap + gap * falloff)
+        K_rate = -gauge * (du.K_hat + u.K_hat * falloff)
+        rates = _replaced(
+            rates,
+            Phi=-light * (du.Phi + u.Phi * falloff),
+            Pi_n=-light * (du.Pi_n + u.Pi_n * falloff),
+            K_hat=K_rate,
+            shear=rates.shear + (2 / 3) * (K_rate - rates.K_hat) - light * entering_Z,
+            Theta=-light * (du.Theta + u.Theta * falloff) - c.kappa1 * (2 + c.kappa2) * u.Theta,
+            Lambda=rates.Lambda - (4 / 3) * u.b * u.b * ddu.beta - (du.Lambda + 2 * u.Lambda / r),
+            g=u.alpha * (s.K - 2 * s.K_B) * u.g,
+        )
+    return rates

@@ -16,10 +16,9 @@ from ...common.gravity.slice import Slice
 from ...common.gravity.slicing import SLICINGS
 from ...common.numerics.grid import Grid
 from ..formulations.conformal import Gauge, braked_response
-from ..formulations.z4c import Z4C, Z4cConstants
-from ..formulations.z4c_boundary import open_rates
+from ..formulations.z4c import Z4C, Z4cConstants, open_rates
 from ..kernels.geometry import advance_z4c
-from ..kernels.radial_modes import SHIFTED_KERNELS
+from ..kernels.sweeps import SHIFTED_KERNELS
 from ..quantum.layouts import ShiftedLayout
 from .parameters import Parameters, make_pulse
 from .scheme import Findings, Stretched, too_steep

@@ -14,11 +14,13 @@ from ...common.gravity.slice import Slice
 from ...common.gravity.slicing import SLICINGS, speeds
 from ...common.numerics.grid import Grid, uniform_grid
 from ...common.numerics.jit import Array
-from ..formulations.boundaries import published_rates, radiative_rates
-from ..formulations.first_order import FIRST_ORDER
+from spherico_nb.slices.formulations.first_order import (
+    FIRST_ORDER,
+    published_rates,
+    radiative_rates,
+)
 from ..kernels.geometry import advance_published, advance_radiative
-from ..kernels.radial_modes import RADIAL_KERNELS
-from ..kernels.rescaled_modes import RESCALED_KERNELS
+from ..kernels.sweeps import RADIAL_KERNELS, RESCALED_KERNELS
 from ..quantum.layouts import RadialLayout, RescaledLayout
 from .clocks import Ladder
 from .scheme import Findings, Scheme, Stretched

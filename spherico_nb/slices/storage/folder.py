@@ -90,10 +90,8 @@ def read_status(folder: Path) -> tuple[str, str]:
         pass
     if is_locked(folder):  # it started while we looked
         return "running", ""
-    return (
-        "killed",
-        "The process was killed, or the disk was too full for a last word. Call resume to continue.",
-    )
+    cause = "The process was killed, or the disk was too full for a last word."
+    return "killed", f"{cause} Call resume to continue."
 
 # %% ../../../nbs/slices/storage/04_folder.ipynb #b511d261
 def snapshot_paths(folder: Path) -> dict[int, Path]:
@@ -114,9 +112,7 @@ def write_snapshot(
     with write_hdf5(folder / "snapshots" / f"{snap.step:09d}.h5") as file:
         file.attrs.update(t=snap.t, step=snap.step)
         if snap.horizon:
-            file.attrs.update(
-                {f"horizon_{name}": value for name, value in snap.horizon._asdict().items()}
-            )
+            file.attrs.update({f"horizon_{name}": x for name, x in snap.horizon._asdict().items()})
         fingerprint = 0
         for name, array in data.items():
             file[name] = array
