@@ -202,7 +202,6 @@ website:
                   - nbs/cones/radiation/17_measuring.ipynb
                   - nbs/cones/radiation/20_request.ipynb
                   - nbs/cones/radiation/21_questions.ipynb
-                  - nbs/cones/radiation/22_times.ipynb
                   - nbs/cones/radiation/27_power.ipynb
                   - nbs/cones/radiation/23_late.ipynb
                   - nbs/cones/radiation/24_results.ipynb

@@ -16,7 +16,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, TextIO
 
 from ..common.inputs.input_files import read_parameter_file
 from ..common.inputs.solvers import SOLVERS
@@ -27,7 +27,7 @@ from .notebooks import open_notebook, shipped
 from .reports import plain_table
 from .sweeps import sweep
 from ..slices.simulation.checks import check
-from ..slices.simulation.driver import SimulationError, handling_signals, resume, simulate
+from ..slices.simulation.driver import SimulationError, handling_signals
 from ..version import __version__
 
 YAML = "a YAML file of parameters"
@@ -96,9 +96,7 @@ def _given(options: argparse.Namespace) -> dict[str, Any]:
     given: dict[str, Any] = {}
     for path in filter(None, [getattr(options, "file", None), *options.f]):
         given |= read_parameter_file(path)
-    flags = {
-        name: value for name in ("out", "overwrite") if (value := getattr(options, name, None))
-    }
+    flags = {name: x for name in ("out", "overwrite") if (x := getattr(options, name, None))}
     return given | _pairs(options.p) | flags
 
 
@@ -131,9 +129,10 @@ def _stop(number: int, frame: object) -> None:
     raise _AskedToStop
 
 
-def _speaks() -> bool:
+def _say(outcome: object, stream: TextIO | None) -> None:
     """Of several ranks, only the first reports the outcome."""
-    return not world() or world().rank == 0
+    if not world() or world().rank == 0:
+        print(outcome, file=stream)
 
 
 def _dispatch(options: argparse.Namespace) -> int:
@@ -157,16 +156,12 @@ def _dispatch(options: argparse.Namespace) -> int:
         failed = sum(row["status"] != "finished" for row in rows)
         print(f"Wrote {out / 'table.csv'}: {len(rows) - failed} finished, {failed} failed")
         return int(failed > 0)
-    if options.command not in ("simulate", "resume"):
-        found = resolve_name(f"spherico_nb:{options.command}")(**given)
-        if _speaks():
-            print(found)
-        return 0
-    with handling_signals(_stop, (signal.SIGUSR1,)):
-        run = resume(options.folder, **given) if options.command == "resume" else simulate(**given)
-    if _speaks():
-        print(run)
-    return 0 if run.status == "finished" else 3
+    solver = resolve_name(f"spherico_nb:{options.command}")
+    stoppable = options.command in ("simulate", "resume")
+    with handling_signals(_stop, (signal.SIGUSR1,) if stoppable else ()):
+        found = solver(options.folder, **given) if options.command == "resume" else solver(**given)
+    _say(found, sys.stdout)
+    return 3 if stoppable and found.status != "finished" else 0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -177,9 +172,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(_protect_values(arguments))
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"warning: {message}", file=sys.stderr
-            )
+            warnings.showwarning = lambda text, *_, **__: print("warning:", text, file=sys.stderr)
             status = _dispatch(options)
         print(end="", flush=True)  # a closed pipe shows here; sys.stdout itself may be None
         return status
@@ -195,8 +188,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"spherico: out of memory. {cause}", file=sys.stderr)
         return 1
     except _AskedToStop:
-        if _speaks():
-            print("spherico: stopped by SIGUSR1. `spherico resume` continues.", file=sys.stderr)
+        _say("spherico: stopped by SIGUSR1. `spherico resume` continues.", sys.stderr)
         return 3
     except KeyboardInterrupt:
         resumable = options.command == "simulate" or options.command not in SOLVERS

@@ -7,7 +7,7 @@ __all__ = ['RUN_FILES', 'GROWING_NOTEBOOK', 'STAGED', 'MARKS', 'remove', 'result
 # %% ../../../nbs/common/harness/02_folder.ipynb #1f1ec2c7
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -34,18 +34,20 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
-def result_file(folder: Path) -> Path | None:
+def result_file(folder: Path, marks: Collection[str] = MARKS) -> Path | None:
     """The file that marks the result in `folder`, if there is one."""
-    return next((folder / name for name in MARKS if (folder / name).exists()), None)
+    return next((folder / name for name in marks if (folder / name).exists()), None)
 
 
-def finish_replacing(folder: Path) -> None:
-    """If a result is staged, remove the one before it and name it. The caller holds the lock."""
-    if (new := result_file(folder)) and new.suffix == STAGED:
-        for name in {*RUN_FILES, *MARKS, *(mark + PARTIAL for mark in MARKS)} - {
-            new.name,
-            new.stem,
-        }:
+def finish_replacing(
+    folder: Path, marks: Collection[str] = MARKS, parts: Collection[str] = RUN_FILES
+) -> None:
+    """If one of the `marks` is staged, name it, once the others and the old result's `parts` are gone.
+
+    The caller holds the lock.
+    """
+    if (new := result_file(folder, marks)) and new.suffix == STAGED:
+        for name in {*parts, *marks, *(mark + PARTIAL for mark in marks)} - {new.name, new.stem}:
             remove(folder / name)
         files.rename_durably(new, folder / new.stem)
 

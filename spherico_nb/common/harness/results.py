@@ -19,6 +19,7 @@ from .files import read_hdf5
 from .folder import find_result
 from ..inputs.incoming import Samples
 from ..inputs.input_files import PathName
+from ..inputs.noise import Profile
 from ..inputs.solvers import Solver
 
 
@@ -122,7 +123,7 @@ def read_settings(file: h5py.Group) -> dict[str, Any]:
     settings: dict[str, Any] = json.loads(file.attrs["parameters"])
     for name in TABLES.keys() & file.keys():
         rows = tuple(map(tuple, file[name][()].tolist()))
-        settings[name] = Samples(*rows) if name == "incoming" else rows
+        settings[name] = Samples(*rows) if name == "incoming" else Profile(rows)
     return settings
 
 # %% ../../../nbs/common/harness/05_results.ipynb #8f0d6aae

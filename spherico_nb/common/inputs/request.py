@@ -18,7 +18,7 @@ from spherico_nb.common.inputs.incoming import (
     incoming_value,
     names_a_file,
 )
-from .noise import Table
+from .noise import Profile
 from .profiles import Columns, column_pair
 from .solvers import ROWS
 from .tabulating import profile_rows, profile_table
@@ -182,7 +182,7 @@ class PulseOnSlice(Request):
         "The height of the Gaussian, or the factor on a profile. By default 0, or 1 with a profile.",
     )
     center: float = keyword(0.0, not_negative, "The radius at which the Gaussian peaks.")
-    profile: Table | None = keyword(
+    profile: Profile | None = keyword(
         None,
         profile_table,
         "Your own initial field: a function of r, arrays (r, Phi), or the path of a table.",

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .functions import NEAREST, RUNG, evaluate, scan
-from .noise import Table
+from .noise import Profile, Table
 from .profiles import Columns, read_profile
 from .values import LARGEST, ParameterError, ResolutionWarning
 from ..numerics.fitting import Function, distinct, rounding, scatter, steadied
@@ -131,7 +131,7 @@ def checked(x: Array, y: Array, axis: str, fewest: int) -> Table:
     return tuple(x.tolist()), tuple(y.tolist())
 
 # %% ../../../nbs/common/inputs/09_tabulating.ipynb #2d1860fa
-def profile_table(value: Any) -> Table:
+def profile_table(value: Any) -> Profile:
     """A user's profile, as it is stored."""
     r, Phi = two_columns(
         value, "a function of r, two real arrays (r, Phi) of one length, or a file"
@@ -151,4 +151,4 @@ def profile_table(value: Any) -> Table:
         raise ValueError(
             "its slope must vanish at r = 0, and the rows must be close enough to show it"
         )
-    return table
+    return Profile(table)

@@ -17,8 +17,15 @@ from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord
 from . import quanta
 from .measuring import Effort, Estimate
-from .questions import Entries, Subject
-from .times import AIM, OF_VACUUM, checked_smoothing, holding, last_room
+from spherico_nb.cones.radiation.questions import (
+    AIM,
+    OF_VACUUM,
+    Entries,
+    Subject,
+    checked_smoothing,
+    holding,
+    last_room,
+)
 
 # %% ../../../nbs/cones/radiation/27_power.ipynb #d9991b2c
 def _natural_power(spacetime: RayRecord) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...common.gravity.initial_data import Pulse, TrappedError, gaussian_pulse
 from ...common.inputs.incoming import Samples, incoming_pulse
-from ...common.inputs.noise import Table, cleaned, table_pulse
+from ...common.inputs.noise import Profile, cleaned
 from ...common.inputs.request import PulseFromInfinity, PulseOnSlice, Request, keyword
 from spherico_nb.common.inputs.values import (
     ParameterError,
@@ -72,8 +72,8 @@ class HawkingRequest(PulseFromInfinity, PulseOnSlice):
         return {name: value for name, value in super().settings.items() if name != "r_max"}
 
 # %% ../../../nbs/cones/radiation/20_request.ipynb #e3b490e5
-def _table_pulse(amplitude: float, table: Table) -> tuple[Pulse, float]:
-    pulse, (r, Phi) = table_pulse(1.0, table), cleaned(table)
+def _table_pulse(amplitude: float, table: Profile) -> tuple[Pulse, float]:
+    pulse, (r, Phi) = table.pulse(1.0), cleaned(table)
     if abs(Phi[-1]) > 1e-3 * np.abs(Phi).max():
         raise ParameterError(
             f"The profile does not fit: it has not fallen to zero where it ends, at r = {r[-1]:g}. "

@@ -17,7 +17,6 @@ from ...common.harness.results import Result
 from ...common.inputs.values import ParameterError
 from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord
-from . import times
 from spherico_nb.cones.radiation.late import (
     DURATION,
     FREQUENCIES,
@@ -28,7 +27,7 @@ from spherico_nb.cones.radiation.late import (
 )
 from .measuring import Estimate
 from .power import power
-from .questions import Subject
+from .questions import Subject, correlation, usual_smoothing
 
 # %% ../../../nbs/cones/radiation/24_results.ipynb #958ff43f
 def steady(found: "Hawking", wanted: str) -> Late:
@@ -137,7 +136,7 @@ class Hawking(Result):
     @property
     def smoothing(self) -> float:
         """A smoothing that suits this pulse, and the default of `correlation`: 2 M, or with no hole 0.6 widths."""
-        return times.usual_smoothing(self.spacetime)
+        return usual_smoothing(self.spacetime)
 
     @cached_property
     def _subject(self) -> Subject:
@@ -258,4 +257,4 @@ class Hawking(Result):
             The covariance, with the axes of `u` and then those of `partner_u`.
         """
         steady(self, "partner behind a horizon")
-        return times.correlation(self._subject, u, partner_u, l, smoothing).given_out(uncertainty)
+        return correlation(self._subject, u, partner_u, l, smoothing).given_out(uncertainty)

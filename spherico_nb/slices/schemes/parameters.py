@@ -10,7 +10,6 @@ from typing import Any
 
 from ...common.gravity.initial_data import Pulse, gaussian_pulse
 from ...common.gravity.slicing import SLICINGS
-from ...common.inputs.noise import table_pulse
 from ...common.inputs.request import PulseOnSlice, keyword
 from spherico_nb.common.inputs.values import (
     LARGEST,
@@ -181,4 +180,4 @@ def make_pulse(p: Parameters) -> Pulse:
     """The initial field."""
     if p.profile is None:
         return gaussian_pulse(p.amplitude, p.center, p.width)
-    return table_pulse(p.amplitude, p.profile)
+    return p.profile.pulse(p.amplitude)

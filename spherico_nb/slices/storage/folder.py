@@ -10,6 +10,7 @@ import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -63,11 +64,14 @@ def rewrite_parameters(folder: Path, p: Parameters) -> None:
 
 
 def read_parameters(folder: Path) -> Parameters:
-    """Read run.h5."""
+    """Read run.h5. A profile comes with the curve that the run was started with."""
     if not (path := folder / NEW_RUN).exists() and not (path := folder / "run.h5").exists():
         raise FileNotFoundError(f"There is no run in {folder}: it has no run.h5.")
     with read_hdf5(path) as file:
-        return Parameters.parse(**UNSTORED | read_settings(file))
+        p = Parameters.parse(**UNSTORED | read_settings(file))
+        if p.profile and "curve" not in file["profile"].attrs:
+            return replace(p, profile=FirstTable(p.profile))
+    return p
 
 
 def write_status(folder: Path, status: str, message: str = "") -> None:
