@@ -194,6 +194,7 @@ website:
                   - nbs/cones/geometry/23_march.ipynb
                   - nbs/cones/geometry/24_fate.ipynb
                   - nbs/cones/geometry/25_atlas.ipynb
+                  - nbs/cones/geometry/27_background.ipynb
               - section: The radiation solver
                 contents:
                   - nbs/cones/radiation/14_lattice.ipynb
@@ -224,6 +225,18 @@ website:
                   - nbs/cones/stress/21_request.ipynb
                   - nbs/cones/stress/22_results.ipynb
                   - nbs/cones/stress/24_driver.ipynb
+              - section: The correlator's solver
+                contents:
+                  - nbs/cones/correlator/10_survey.ipynb
+                  - nbs/cones/correlator/11_lattice.ipynb
+                  - nbs/cones/correlator/12_sweep.ipynb
+                  - nbs/cones/correlator/13_geodesics.ipynb
+                  - nbs/cones/correlator/14_singular.ipynb
+                  - nbs/cones/correlator/15_summing.ipynb
+                  - nbs/cones/correlator/16_pairs.ipynb
+                  - nbs/cones/correlator/20_request.ipynb
+                  - nbs/cones/correlator/21_results.ipynb
+                  - nbs/cones/correlator/22_driver.ipynb
           - section: Plots
             contents:
               - nbs/plots/01_style.ipynb

@@ -2,16 +2,18 @@
 
 # %% auto #0
 __all__ = ['simulate', 'resume', 'load', 'check', 'estimate_error', 'find_threshold', 'hawking', 'vacuum_stress',
-           'unequal_time_correlator', 'null_correlator', 'used_up', 'plot_field', 'plot_spacetime', 'plot_horizon',
-           'plot_constraints', 'plot_correlator', 'plot_cut', 'plot_power', 'plot_spectrum', 'plot_pairs',
-           'plot_stress', 'plot_settling', 'save_movie', 'explore', 'Parameters', 'Run', 'Snapshot', 'Threshold',
-           'Hawking', 'VacuumStress', 'ParameterError', 'SimulationError', 'StorageError', 'ResolutionWarning',
-           '__version__']
+           'vacuum_correlator', 'unequal_time_correlator', 'null_correlator', 'used_up', 'plot_field', 'plot_spacetime',
+           'plot_horizon', 'plot_constraints', 'plot_correlator', 'plot_cut', 'plot_power', 'plot_spectrum',
+           'plot_pairs', 'plot_stress', 'plot_settling', 'save_movie', 'explore', 'Parameters', 'Run', 'Snapshot',
+           'Threshold', 'Hawking', 'VacuumStress', 'VacuumCorrelator', 'ParameterError', 'SimulationError',
+           'StorageError', 'ResolutionWarning', '__version__']
 
 # %% ../nbs/interface/10_namespace.ipynb #f103e3ce
 from .common.harness.files import StorageError
 from .common.harness.results import load
 from .common.inputs.values import ParameterError, ResolutionWarning
+from .cones.correlator.driver import vacuum_correlator
+from .cones.correlator.results import VacuumCorrelator
 from .cones.radiation.driver import hawking
 from .cones.radiation.results import Hawking
 from .cones.stress.driver import vacuum_stress
@@ -33,9 +35,9 @@ from .version import __version__
 
 _all_ = [
     "simulate", "resume", "load", "check", "estimate_error", "find_threshold", "hawking",
-    "vacuum_stress", "unequal_time_correlator", "null_correlator", "used_up",
+    "vacuum_stress", "vacuum_correlator", "unequal_time_correlator", "null_correlator", "used_up",
     "plot_field", "plot_spacetime", "plot_horizon", "plot_constraints", "plot_correlator", "plot_cut",
     "plot_power", "plot_spectrum", "plot_pairs", "plot_stress", "plot_settling", "save_movie", "explore",
-    "Parameters", "Run", "Snapshot", "Threshold", "Hawking", "VacuumStress",
+    "Parameters", "Run", "Snapshot", "Threshold", "Hawking", "VacuumStress", "VacuumCorrelator",
     "ParameterError", "SimulationError", "StorageError", "ResolutionWarning", "__version__",
 ]  # fmt: skip

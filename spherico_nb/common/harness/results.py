@@ -35,7 +35,7 @@ class Result:
 
 # %% ../../../nbs/common/harness/05_results.ipynb #f667e900
 SCALARS, COLLECTIONS = (float, int, bool), (dict, list, tuple)
-NOT_MAPPED = ("parameters", "folder", "threads")  # of a result
+NOT_MAPPED = ("parameters", "folder", "threads", "progress")  # of a result
 
 
 def _parts(kind: Any) -> dict[str, Any]:

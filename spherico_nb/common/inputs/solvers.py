@@ -52,6 +52,14 @@ ROWS = (
         "stress.h5",
         "plot_stress or plot_settling",
     ),
+    Solver(
+        "vacuum_correlator",
+        "find the two-point function of the vacuum, across the horizon",
+        "cones.correlator.request:CorrelatorRequest",
+        "cones.correlator.results:VacuumCorrelator",
+        "correlator.h5",
+        "its method correlator",
+    ),
 )
 SOLVERS = {row.name: row for row in ROWS}
 

@@ -149,6 +149,7 @@ def strides(
     mass: float,
     R_max: float,
     u_max: float,
+    deepest: float = R_STOP,
 ) -> Iterator[Stride]:
     """The steps of a classical spacetime, from `cone` into a hole that will have this `mass`."""
     g, step, deep = on_cone(cone), None, False
@@ -158,7 +159,7 @@ def strides(
             du = step.stages.widths[0, 0] - cone.widths[0]
             pace = Pace(1.5, 1.25 * du, R_stop=0.7 * g.R.max())
         else:
-            R_stop = R_STOP * np.minimum(g.R * g.V / 2, mass)
+            R_stop = deepest * np.minimum(g.R * g.V / 2, mass)
             pace = pace_after(step, cone, mesh, pulse, R_max)._replace(R_stop=R_stop)
         step = stride(cone, mesh, fractions, pace)
         g = on_cone(cone := step.last)

@@ -42,7 +42,7 @@ def _too_rough(pulse: Incoming, v: Array, where: float) -> ParameterError:
     )
     return ParameterError(
         f"incoming is too rough near v = {round(at, 1 - math.floor(math.log10(pulse.width))) + 0:.12g}: one of "
-        "its first four derivatives jumps there, or nearly, and the stress holds four derivatives. "
+        "its first four derivatives jumps there, or nearly, and the vacuum responds to all four. "
         f"{'A table must go on until the pulse has died away. ' * bool(is_cut)}"
         f"Smooth pulses of the same height and mass are incoming={pulse.height:.4g} with "
         f"width={width:.4g}, and the compact incoming=lambda v: {pulse.height:.4g} * "

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['REACH', 'SETTLING', 'RINGING', 'WAVES', 'FINE', 'COARSE', 'LONGEST', 'LATEST', 'VAGUEST', 'resolutions', 'Needs',
-           'needs_of', 'plan_task', 'StressRequest']
+           'needs_of', 'settled', 'own_v_max', 'plan_task', 'StressRequest']
 
 # %% ../../../nbs/cones/stress/21_request.ipynb #2e80ef12
 import math
@@ -136,29 +136,34 @@ def _too_dear(task: Task, pulse: Incoming, threads: int, memory: float) -> Param
 LATEST = 1e6  # widths; beyond that, the rounding of v would blur the pulse
 
 
-def _settled(own: Incoming, fate: Fate, R_max: float) -> float:
+def settled(own: Incoming, fate: Fate, R_max: float) -> float:
     """When the hole's state is steady, or the pulse has left the region that is computed."""
     if fate.mass:
         return float(max(own.reach, fate.event_horizon[0, 0]) + SETTLING * fate.mass)
     return 2 * own.reach + 2.2 * R_max
 
 
-def plan_task(pulse: Incoming, v_max: float | None, threads: int) -> Task:
-    """The task for this pulse, in its own units, unless it has to be refused."""
-    own, memory = in_own_units(pulse), free_memory()
-    R_max = REACH * max(own.mass, 1)
+def own_v_max(pulse: Incoming, v_max: float | None) -> float | None:
+    """A user's `v_max` in the pulse's own units, unless it has to be refused."""
     end = None if v_max is None else (v_max - pulse.center) / pulse.width
-    if end is not None and not -own.reach < end < LATEST:
+    if end is not None and not -pulse.reach / pulse.width < end < LATEST:
         raise ParameterError(
             f"v_max = {v_max:g} is refused: it must lie between {pulse.center - pulse.reach:g}, when "
             f"the pulse arrives, and {pulse.center + LATEST * pulse.width:g}. Leave it out to run "
             "until the state has settled."
         )
+    return end
+
+
+def plan_task(pulse: Incoming, v_max: float | None, threads: int) -> Task:
+    """The task for this pulse, in its own units, unless it has to be refused."""
+    own, memory, end = in_own_units(pulse), free_memory(), own_v_max(pulse, v_max)
+    R_max = REACH * max(own.mass, 1)
     least = Task(own, DISPERSES, 0.0, R_max)
     if not _is_affordable(least, threads, memory):
         raise _too_dear(least, pulse, threads, memory)
     grain, fate = grain_of(pulse), foresee(own)
-    task = Task(own, fate, _settled(own, fate, R_max) if end is None else end, R_max, grain)
+    task = Task(own, fate, settled(own, fate, R_max) if end is None else end, R_max, grain)
     if not _is_affordable(task, threads, memory):
         raise _too_dear(task, pulse, threads, memory)
     return task._replace(seconds=needs_of(task).seconds)
@@ -192,7 +197,7 @@ class StressRequest(PulseFromInfinity):
         if doubt > VAGUEST * pulse.height:
             raise ParameterError(
                 f"incoming's table fixes R Phi only to {doubt / pulse.height:.1g} of its height, and the "
-                f"stress, which holds four derivatives, needs {VAGUEST:g}. Give it six digits and more "
+                f"vacuum, which responds to four derivatives, needs {VAGUEST:g}. Give it six digits and more "
                 "rows, or give the function."
             )
         return request

@@ -24,6 +24,7 @@ from spherico_nb.common.inputs.values import (
 )
 from ...common.numerics.jit import Array, Value
 from ..geometry.atlas import read_atlas
+from ..geometry.background import Background, event_radius
 from .errors import FIELDS, INNERMOST, READERS, Layer, read_layer
 from .observers import COMPONENTS, MEASURED, OBSERVERS, shares
 
@@ -107,13 +108,8 @@ class VacuumStress(Result):
 
     def _event_horizon(self, v: Array) -> Array:
         """Its radius, or nan where there is none."""
-        from scipy.interpolate import CubicSpline
-
-        (center, width, _), (times, radii) = self._record.units, self._record.event_horizon
-        if not self.mass:
-            return np.full(v.shape, np.nan)
-        radius = CubicSpline(times, radii, extrapolate=False)
-        return np.asarray(width * radius(np.minimum((v - center) / width, times[-1])))
+        center, width, _ = self._record.units
+        return width * event_radius(self._record.event_horizon, (v - center) / width)
 
     def _points(self, **given: Any) -> Points:
         """A user's points, whose first coordinate is v, less those that are too late."""
@@ -263,17 +259,8 @@ class VacuumStress(Result):
             The radius. It is nan before there is a horizon, and while that is below a tenth of the
             mass that has arrived.
         """
-        points, atlas = self._points(v=v), self._record.classical.atlas
-        (v,), (center, width, _) = points.coordinates, self._record.units
-        own = (v - center) / width
-
-        def gap(R: Array) -> Value:
-            """R - 2m. Along an ingoing ray it changes sign once, and is nan near the singularity."""
-            return R - 2 * read_atlas(atlas, own, R).values[1]
-
-        inner, outer = (np.full(v.shape, masses * atlas.mass) for masses in (0.002, 2.05))
-        for _ in range(45):
-            outside = gap(middle := (inner + outer) / 2) > 0
-            inner, outer = np.where(outside, inner, middle), np.where(outside, middle, outer)
-        R = np.where((gap(inner) <= 0) & (self.mass > 0), inner * width, np.nan)
-        return points.answer(R).given_out()
+        points, (center, width, _) = self._points(v=v), self._record.units
+        R = Background(self._record.classical.atlas).horizon(
+            (points.coordinates[0] - center) / width
+        )
+        return points.answer(width * R).given_out()

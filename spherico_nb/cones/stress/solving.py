@@ -20,7 +20,8 @@ from ...common.numerics.jit import Array
 from ...common.numerics.packs import LANES
 from ...common.numerics.team import Team
 from ..geometry.atlas import Atlas, Sheet
-from ..geometry.cone import GAUSS, Cone, on_cone
+from ..geometry.background import background_of
+from ..geometry.cone import Cone, on_cone
 from ..geometry.fate import Fate
 from ..geometry.march import Stride, approach, strides
 from ..geometry.mesh import NO_GRAIN, Mesh, central_scale
@@ -119,12 +120,6 @@ def _prepared(
         widths = cone.widths
 
 
-def _classical_atlas(cones: list[Cone], mass: float) -> Atlas:
-    sheet = Sheet(GAUSS, [cone.end for cone in cones], [cone.widths for cone in cones])
-    fields = [(g.R, g.R * g.V / 2, g.Phi, -np.log(g.E)) for g in map(on_cone, cones)]
-    return sheet.chart(np.concatenate(fields, axis=1), mass)
-
-
 def solve(
     task: Task, resolution: Resolution, team: Team, report: Callable[[float], object]
 ) -> Solution:
@@ -150,4 +145,4 @@ def solve(
     scales = [central_scale(cone, on_cone(cone), mesh, pulse.reach) for cone in cones]
     cores = resolution.core * np.array(scales)
     quantum = assemble(sheet, np.concatenate(rows, axis=1), cores[: len(rows)], mass)
-    return Solution(_classical_atlas(cones, mass), quantum, cores)
+    return Solution(background_of(cones, mass).first_fields(4), quantum, cores)
