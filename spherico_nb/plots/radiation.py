@@ -69,7 +69,8 @@ def plot_power(
     known = np.r_[np.ravel(powers), total[error < np.abs(total) / 4]]
     low, high = np.nanmin(known), np.nanmax(known)
     ax.plot(u, np.where(error < (high - low) / 5, total, np.nan), "k", lw=1.8, label="all $l$")
-    ax.fill_between(u, total - error, total + error, color="0.85", linewidth=0, label="its error")
+    band = total - error, total + error
+    ax.fill_between(u, *band, color="k", alpha=0.15, linewidth=0, label="error of all $l$")
     ax.set(xlabel="Bondi time $u$", ylabel="power $P$", xlim=u[[0, -1]])
     ax.set_ylim(low - 0.15 * (high - low), high + 0.15 * (high - low))
     if mass:
