@@ -49,6 +49,8 @@ def test_collapse_leaves_a_notebook_figures_and_data(tmp_path, capsys):
         (["run", "collapse", "-p", "amplitud", "1"], "Did you mean 'amplitude'"),
         (["run", "collapse", "-p", "cfl", "2"], "unstable"),
         (["run", "echoes", "-p", "size", "big"], "quick, paper"),
+        (["run", "stress", "-p", "incoming_columns", "1, 1"], "two columns"),
+        (["vacuum_stress", "-p", "u_max", "1", "--out", "run"], "parameter of hawking"),
         (["simulate", "-p", "n_k", "1", "-p", "n_k", "2", "--out", "run"], "repeated"),
         (["simulate", "-p", "n_k", "1"], "--out"),
         (["resume", "nowhere"], "no run"),
@@ -87,6 +89,13 @@ def test_a_closed_pipe_is_met_quietly(unbuffered):
 def test_a_command_needs_no_standard_output():
     job = spherico("list", preexec_fn=lambda: os.close(1))
     assert (job.returncode, job.stderr) == (0, "")
+
+
+def test_a_solver_s_help_lists_its_parameters(capsys):
+    with pytest.raises(SystemExit):
+        main(["hawking", "--help"])
+    shown = capsys.readouterr().out
+    assert "l_max = 2" in shown and "u_max" in shown and "n_k" not in shown
 
 
 def test_list(capsys):
