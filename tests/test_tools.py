@@ -1,6 +1,7 @@
 """The maintainers' tools. Speed is never asserted, so the benchmark has only to run."""
 
 import numpy as np
+import pytest
 from matplotlib.figure import Figure
 
 from spherico_nb.common.numerics.team import Team
@@ -21,6 +22,7 @@ def test_the_benchmark_measures_rates():
     assert all(0 < rate < np.inf for rate in (*modes.values(), *benchmark.classical_rates("sbp2")))
 
 
+@pytest.mark.validation
 def test_the_benchmark_times_whole_runs():
     seconds, peak = benchmark.whole_run(t_max=0.1, scheme="high_order")
     assert seconds > 0 and 1e7 < peak < 1e9
