@@ -1770,6 +1770,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                          'spherico_nb.plots.style.legend_below': ( 'plots/style.html#legend_below',
                                                                                    'spherico_nb/plots/style.py'),
                                          'spherico_nb.plots.style.letter': ('plots/style.html#letter', 'spherico_nb/plots/style.py'),
+                                         'spherico_nb.plots.style.mark_horizon': ( 'plots/style.html#mark_horizon',
+                                                                                   'spherico_nb/plots/style.py'),
                                          'spherico_nb.plots.style.panels': ('plots/style.html#panels', 'spherico_nb/plots/style.py'),
                                          'spherico_nb.plots.style.png': ('plots/style.html#png', 'spherico_nb/plots/style.py'),
                                          'spherico_nb.plots.style.residual_panel': ( 'plots/style.html#residual_panel',

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..common.numerics.jit import Array
 from .sources import Plottable, as_run, default_extent
-from .style import HORIZON, NO_VALUE, axes_or_new, diverging, label
+from .style import HORIZON, NO_VALUE, axes_or_new, diverging, label, mark_horizon
 from ..slices.analysis.redshift import used_up
 from ..slices.schemes.parameters import Parameters
 from ..slices.storage.results import Run, Snapshot, part_with, snapshot_near
@@ -139,7 +139,7 @@ def plot_correlator(
         ax.figure.colorbar(image, ax=ax, label=correlator_label(kind), shrink=0.85)
     if snap.horizon:
         where = _coordinate_at(snap, coordinate, snap.horizon.radius)
-        ax.axvline(where, **HORIZON)
+        mark_horizon(ax, where, "center right")  # away from the diagonal and the remarks
         ax.axhline(where, **HORIZON)
     point = _point_label(coordinate)
     ax.set(xlabel=point.format(1), ylabel=point.format(2), title=f"$t$ = {snap.t:.3g}")
@@ -184,7 +184,7 @@ def plot_cut(
     ax.plot(points, values, label=f"$t$ = {snap.t:.3g}")
     ax.set_ymargin(0.15)  # room for the remarks, clear of the curve
     if snap.horizon:
-        ax.axvline(_coordinate_at(snap, coordinate, snap.horizon.radius), **HORIZON)
+        mark_horizon(ax, _coordinate_at(snap, coordinate, snap.horizon.radius))
     if mask and (lost := _used_up(run, snap, fixed, radii)[0]).any():
         band = {"transform": ax.get_xaxis_transform(), "hatch": "//", **HATCHING}
         ax.fill_between(points, 0, 1, (lost > 0).tolist(), **band)

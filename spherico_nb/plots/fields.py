@@ -9,16 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.inputs.values import ParameterError
+from . import style
 from .sources import Plottable, as_run, default_extent
-from spherico_nb.plots.style import (
-    HORIZON,
-    NO_VALUE,
-    axes_or_new,
-    diverging,
-    label,
-    legend_below,
-    say,
-)
+from .style import HORIZON, NO_VALUE, axes_or_new, label, legend_below, say
 from ..slices.storage.results import part_with, snapshot_near
 
 if TYPE_CHECKING:
@@ -54,7 +47,7 @@ def plot_field(
     values, ax = snap[field][shown], axes_or_new(ax)
     ax.plot(snap.r[shown], values, label=f"$t$ = {snap.t:.3g}")
     if snap.horizon:
-        ax.axvline(snap.horizon.radius, **HORIZON)
+        style.mark_horizon(ax, snap.horizon.radius)
     ax.set(xlabel="$r$", ylabel=label(field), xlim=(0, r_max), title=f"$t$ = {snap.t:.3g}")
     return ax
 
@@ -83,7 +76,7 @@ def plot_spacetime(
     if len(run) == 1:
         ax.set(yticks=times, ylim=times + [-0.5, 0.5])
         times, values = times + [-0.25, 0.25], values[[0, 0]]
-    mesh = ax.pcolormesh(r, times, values, **diverging(values))
+    mesh = ax.pcolormesh(r, times, values, **style.diverging(values))
     if np.isnan(values).any():
         ax.set_facecolor(NO_VALUE)
         ax.fill([], [], color=NO_VALUE, label="no value")

@@ -2,8 +2,8 @@
 
 # %% auto #0
 __all__ = ['SYMBOLS', 'PHRASES', 'HORIZON', 'NO_VALUE', 'GUIDE', 'PAGE_WIDTH', 'LEGEND', 'DPI', 'label', 'diverging',
-           'axes_or_new', 'panels', 'residual_panel', 'letter', 'say', 'legend_above', 'legend_below', 'figure_legend',
-           'png', 'show', 'save']
+           'axes_or_new', 'panels', 'residual_panel', 'letter', 'say', 'legend_above', 'legend_below', 'mark_horizon',
+           'figure_legend', 'png', 'show', 'save']
 
 # %% ../../nbs/plots/01_style.ipynb #3894d842
 import logging
@@ -138,6 +138,13 @@ def legend_below(ax: "Axes", columns: int = 2) -> None:
     under_the_label = ax.transAxes + ScaledTranslation(0, -34 / 72, ax.figure.dpi_scale_trans)
     place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under_the_label, "borderaxespad": 0}
     ax.legend(loc="upper center", ncols=columns, **place, **LEGEND)
+
+
+def mark_horizon(ax: "Axes", where: float, loc: Any = "best") -> None:
+    """A line at the apparent horizon, and a small legend for it. Several share one entry."""
+    is_named = "horizon" in ax.get_legend_handles_labels()[1]
+    line = ax.axvline(where, **HORIZON, label=None if is_named else "horizon")
+    ax.legend([line], ["horizon"], loc=loc, fontsize="x-small", edgecolor="none")
 
 
 def figure_legend(figure: "Figure", columns: int = 5, title: str | None = None) -> None:
