@@ -137,7 +137,7 @@ def solve(
         following, *diagonals = team.map(call, jobs)
         cones.append(cone)
         rows.append(summed_on_cone(cone, np.concatenate(diagonals, axis=-1), weights))
-        report(entries := len(weights) * shared.F.shape[1])
+        report(entries := len(weights) * shared.area.shape[1] ** 2 / 2)
         _check_work(task, spent, spent := spent + seconds_for(entries, 1))
     sheet = Sheet(PIECE, [c.end for c in cones], [piece_widths(c.widths) for c in cones])
     with suppress(FloatingPointError):  # the deep cones add to the reach, for as long as they last
