@@ -237,6 +237,19 @@ website:
                   - nbs/cones/correlator/20_request.ipynb
                   - nbs/cones/correlator/21_results.ipynb
                   - nbs/cones/correlator/22_driver.ipynb
+              - section: The evaporation solver
+                contents:
+                  - nbs/cones/evaporation/10_freezing.ipynb
+                  - nbs/cones/evaporation/11_focusing.ipynb
+                  - nbs/cones/evaporation/12_reduction.ipynb
+                  - nbs/cones/evaporation/13_feedback.ipynb
+                  - nbs/cones/evaporation/14_leaps.ipynb
+                  - nbs/cones/evaporation/15_stepping.ipynb
+                  - nbs/cones/evaporation/16_solving.ipynb
+                  - nbs/cones/evaporation/17_joining.ipynb
+                  - nbs/cones/evaporation/20_request.ipynb
+                  - nbs/cones/evaporation/21_results.ipynb
+                  - nbs/cones/evaporation/22_driver.ipynb
           - section: Plots
             contents:
               - nbs/plots/01_style.ipynb

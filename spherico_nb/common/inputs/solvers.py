@@ -60,6 +60,14 @@ ROWS = (
         "correlator.h5",
         "its method correlator",
     ),
+    Solver(
+        "evaporate",
+        "let a hole form, and evaporate by the stress of the vacuum",
+        "cones.evaporation.request:EvaporationRequest",
+        "cones.evaporation.results:Evaporation",
+        "evaporation.h5",
+        "its methods horizon and field",
+    ),
 )
 SOLVERS = {row.name: row for row in ROWS}
 

@@ -172,7 +172,8 @@ def on_cone(cone: Cone) -> OnCone:
     source = np.array(cone.source).reshape(3, -1) if cone.source else np.zeros(state.shape)
     out, frozen = np.empty((12, len(cone.widths), NODES), state.dtype), cone.frozen or _THAWED
     speed = _follow(cone.widths, state, source, frozen, float(cone.coupling), out.reshape(12, -1))
-    return OnCone(out[0], cone.state.R_v, *out[1:7], out[10] * speed, speed, out[7:11])
+    R, Omega2, E, Phi, Phi_v, V, X = out[:7]
+    return OnCone(R, cone.state.R_v, Omega2, E, Phi, Phi_v, V, X, out[10] * speed, speed, out[7:11])
 
 # %% ../../../nbs/cones/geometry/21_cone.ipynb #9d923e1a
 def _drift(f: Array, cone: Cone, speed: float) -> Array:

@@ -57,7 +57,8 @@ def assemble(sheet: Sheet, rows: Array, cores: Array, mass: float, ln_length: Va
     _mend_core(
         sheet, sheet.chart([R, V.f, *(tau / 2 - p), *inwards, *outwards], mass), cores, R, balance
     )
-    RR = sheet.integrate(-2 * E * Omega2**2 * balance / R**3) * (R / (E * Omega2)) ** 2
+    growth = np.where(np.isnan(R), 0, -2 * E * Omega2**2 * balance / R**3)  # a cone may start blank
+    RR = sheet.integrate(growth) * (R / (E * Omega2)) ** 2
     return sheet.chart([R, E, V.f, *variance, *p, *tau, *stress.kk, *RR], mass)
 
 # %% ../../../nbs/cones/stress/18_assembly.ipynb #f1865369

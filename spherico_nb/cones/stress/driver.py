@@ -13,7 +13,7 @@ from ...common.inputs.incoming import Incoming
 from ...common.inputs.input_files import PathName
 from ...common.numerics.team import Team
 from ..geometry.mesh import in_own_units
-from .errors import READERS, compare
+from .errors import READERS, Layer, compare, read_samples, samples_of
 from .request import StressRequest, needs_of, plan_task, resolutions
 from .results import StressRecord, Units, VacuumStress
 from .solving import Task, solve
@@ -35,7 +35,12 @@ def _solve_twice(
         lambda pair: solve(pair[0], pair[1], team, report),
         list(zip(tasks, resolutions(task), strict=True)),
     )
-    classical, quantum = team.map(lambda kind: compare(kind, fine, coarse, task), READERS)
+
+    def layer(kind: str) -> Layer:
+        ours, theirs = (read_samples(kind, s, *samples_of(kind, fine)) for s in (fine, coarse))
+        return compare(kind, fine, task, ours, ours - theirs)
+
+    classical, quantum = team.map(layer, READERS)
     units, own = Units(pulse.center, pulse.width, pulse.height), task.pulse
     return StressRecord(
         units, own.first, own.reach, task.fate.event_horizon, fine.cores, classical, quantum

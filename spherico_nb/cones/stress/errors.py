@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['FIELDS', 'READERS', 'OF_ITSELF', 'OF_TENSOR', 'OF_PEAK', 'OF_HAWKING', 'FROM_AFAR', 'SAMPLES', 'INNERMOST',
-           'ROUNDING', 'MARGIN', 'Field', 'Layer', 'compare', 'read_layer']
+           'ROUNDING', 'MARGIN', 'Field', 'Layer', 'samples_of', 'read_samples', 'compare', 'read_layer']
 
 # %% ../../../nbs/cones/stress/20_errors.ipynb #077df677
 import math
@@ -84,23 +84,31 @@ ROUNDING = 1e-7  # of a field's size: the two solutions share the first cone's d
 MARGIN = 2  # with 1.5, a third and finer solution lies outside at up to 2 % of the points
 
 
-def compare(kind: str, fine: Solution, coarse: Solution, task: Task) -> Layer:
-    """The classical or quantum atlas of `fine`, with its errors."""
-    atlas: Atlas = getattr(fine, kind)
+def samples_of(kind: str, solution: Solution) -> tuple[Array, Array]:
+    """Some points (v, R) in each element of its classical or quantum atlas."""
+    atlas: Atlas = getattr(solution, kind)
     v = atlas.edges[:, :1] + np.diff(atlas.edges) * (SAMPLES + 1) / 2
     R = np.polynomial.chebyshev.chebval(SAMPLES, atlas.series[:, 0].T).clip(0)
     if kind == "quantum":  # where the cones are cut off they are noisy, and nobody may ask
         m = R * np.polynomial.chebyshev.chebval(SAMPLES, atlas.series[:, 2].T) / 2
         R = R.clip(INNERMOST * np.minimum(m, atlas.mass))
-    ours, theirs = (
-        READERS[kind](getattr(s, kind), s.cores, v.ravel(), R.ravel())[0].reshape(-1, 2, *v.shape)
-        for s in (fine, coarse)
-    )
+    return v, R
+
+
+def read_samples(kind: str, solution: Solution, v: Array, R: Array) -> Array:
+    """The fields there, as (field, length, element, sample)."""
+    values, _ = READERS[kind](getattr(solution, kind), solution.cores, v.ravel(), R.ravel())
+    return values.reshape(-1, 2, *v.shape)
+
+
+def compare(kind: str, fine: Solution, task: Task, ours: Array, difference: Array) -> Layer:
+    """An atlas of `fine` with its errors, given its samples and how much another solution's differ."""
+    atlas, (v, R) = getattr(fine, kind), samples_of(kind, fine)
     falloffs = np.array([field.falloff for field in FIELDS.values() if field.kind == kind])
-    both = np.array([ours, ours - theirs]) * (1 + R) ** falloffs[:, None, None, None]
+    both = np.array([ours, difference]) * (1 + R) ** falloffs[:, None, None, None]
     both[:, :, 1] -= both[:, :, 0]
     sizes, errors = np.fmax.reduce(np.abs(both), axis=-1)
-    allowed = _allowed(kind, sizes[:, 0], v.mean(axis=1), R.mean(axis=1), task)
+    allowed = _allowed(kind, sizes[:, 0], v.mean(axis=1), np.nan_to_num(R.mean(axis=1)), task)
     return Layer(atlas, MARGIN * (errors + ROUNDING * sizes), MARGIN * allowed)
 
 

@@ -4,7 +4,6 @@
 __all__ = ['OF_A_LAYER', 'ABOUT', 'Units', 'StressRecord', 'VacuumStress']
 
 # %% ../../../nbs/cones/stress/22_results.ipynb #6dab5264
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -17,8 +16,6 @@ from ...common.harness.results import Result
 from spherico_nb.common.inputs.values import (
     ParameterError,
     flag,
-    nearest,
-    one_of,
     parse_value,
     positive,
 )
@@ -26,7 +23,7 @@ from ...common.numerics.jit import Array, Value
 from ..geometry.atlas import read_atlas
 from ..geometry.background import Background, event_radius
 from .errors import FIELDS, INNERMOST, READERS, Layer, read_layer
-from .observers import COMPONENTS, MEASURED, OBSERVERS, shares
+from .observers import checked_observer, measure
 
 
 class Units(NamedTuple):
@@ -134,35 +131,8 @@ class VacuumStress(Result):
         center, width, _ = self._record.units
         E = read_atlas(self._record.quantum.atlas, (v - center) / width, R / width).values[1]
         E[v <= center + width * self._record.first] = 1
-        m, m_error, _ = self._read("mass", v, R, length)
-        values, errors, trusted = np.stack([self._read(n, v, R, length) for n in COMPONENTS], 1)
-        # Near the horizon the static observer magnifies the error of the mass too.
-        ours, heavier = (
-            shares(name, observer, E, 2 * mass / R.clip(1e-6 * width))
-            for mass in (m, m + m_error * (2 * m > R / 2))
-        )
-        error = np.abs(ours * errors).sum(axis=0) + np.abs(((heavier - ours) * values).sum(axis=0))
-        return np.array([(ours * values).sum(axis=0) + 0 * error, error, trusted.all(axis=0)])
-
-    def _reader(
-        self, name: str, observer: str | None, length: float
-    ) -> Callable[[Array, Array], Array]:
-        """`_read` or `_measure` for this field, if there is such a field."""
-        names = [*FIELDS, *MEASURED]
-        if not (isinstance(name, str) and name in names):
-            hint = nearest(str(name), names)
-            raise ParameterError(f"There is no field {name!r}. They are {', '.join(names)}.{hint}")
-        if name == "delta" and self._record.is_format_3:
-            raise ParameterError(
-                "A file of format 3 holds no delta. Run vacuum_stress again for it."
-            )
-        if (observer is None) == (name in MEASURED):
-            raise ParameterError(
-                "density and flux need observer='static' or 'infalling', and no other field takes one."
-            )
-        if observer is None:
-            return partial(self._read, name, length=length)
-        return partial(self._measure, name, observer, length=length)
+        read = partial(self._read, v=v, R=R, length=length)
+        return measure(name, observer, read, E, R.clip(1e-6 * width))
 
     def _rule_out_hole(self, points: Points, name: str, lost: Value, static: bool) -> None:
         """The gaps behind the horizons. The atlas has no value at the `lost` points."""
@@ -216,9 +186,12 @@ class VacuumStress(Result):
         Returns:
             The value, or (value, error).
         """
-        if observer is not None:
-            observer = parse_value("observer", observer, one_of(*OBSERVERS))
-        read = self._reader(name, observer, parse_value("length", length, positive))
+        observer, length = checked_observer(name, observer), parse_value("length", length, positive)
+        if name == "delta" and self._record.is_format_3:
+            raise ParameterError(
+                "A file of format 3 holds no delta. Run vacuum_stress again for it."
+            )
+        read = partial(self._measure, name, observer) if observer else partial(self._read, name)
         uncertainty = parse_value("uncertainty", uncertainty, flag)
         points = self._points(v=v, R=R)
         v, R = points.coordinates
@@ -227,7 +200,7 @@ class VacuumStress(Result):
             self.R_max * (1 + 1e-9) < R,
             f"R must be at most {self.R_max:.6g}; hawking gives the radiation beyond",
         )
-        value, error, trusted = points.evaluate(read)
+        value, error, trusted = points.evaluate(partial(read, length=length))
         self._rule_out_hole(points, name, np.isnan(value), observer == "static")
         points.rule_out(
             np.isnan(value), "no light cone was followed there, so ask nearer to the pulse"
