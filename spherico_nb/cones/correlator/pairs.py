@@ -61,8 +61,8 @@ class Extent(NamedTuple):
 class Resolution(NamedTuple):
     """How finely the quantum field is followed."""
 
-    cells: tuple[int, ...] = (12, 16, 24)  # to a unit of each lattice
-    multipoles: int = 14
+    cells: tuple[int, ...] = (14, 20, 28)  # to a unit of each lattice
+    multipoles: int = 20
 
 
 class Question(NamedTuple):

@@ -40,8 +40,8 @@ class Survey(NamedTuple):
 STAGES = Gauss(4)
 KEPT = np.array([0.5, 1.0])  # the parts of a step at which its cones are kept
 SHARES = KEPT[:, None] * (STAGES.weights @ STAGES.at(np.outer(KEPT, STAGES.x)))
-DEEPEST = 0.65  # in masses: the stencil of a point at R = M reaches this far in
-EARLIEST = 3e4  # times R_max: on a cone so early, the state is that of flat space
+DEEPEST = 0.55  # in masses: the stencil of a point at R = M reaches this far in
+EARLIEST = 5e5  # times R_max: on a cone so early, the state is that of flat space
 
 
 def _at(stages: Cone, which: Value) -> Cone:
