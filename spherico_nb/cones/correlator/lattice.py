@@ -151,16 +151,17 @@ def _flat_areas(x: Array, top: int, area: Array) -> None:
 
 
 class Potential:
-    """Gives the cells of a lattice, a few rows at a time, and from late to early."""
+    """Gives the cells of a lattice, a few rows at a time, from late to early. With no `rays`, space is flat."""
 
-    def __init__(self, rays: Rays, lattice: Lattice) -> None:
+    def __init__(self, rays: Rays | None, lattice: Lattice) -> None:
         self.rays, self.lattice, self.work = rays, lattice, np.empty(2 * LANES + CONES)
         self.held, self.ring = np.full(RING, -1), np.empty((RING, len(lattice.middles), LANES))
 
     def __call__(self, top: int, rows: int, columns: int) -> Array:
         """The area and V, as (2, row, column). The rows count down from the one below node `top`."""
         out, lattice = np.zeros((2, rows, columns)), self.lattice
-        _read_rows(self.rays, lattice.middles, top, self.held, self.ring, self.work, out)
+        if self.rays:
+            _read_rows(self.rays, lattice.middles, top, self.held, self.ring, self.work, out)
         np.exp(out[0], out=out[0])
         _flat_areas(lattice.x, top, out[0])
         return out

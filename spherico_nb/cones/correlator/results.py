@@ -27,8 +27,7 @@ from spherico_nb.common.inputs.values import (
 from ...common.numerics.jit import Array, Value
 from ...common.numerics.team import Team
 from .pairs import Extent, Question, Resolution, Verdict, correlate
-from .singular import flat_form
-from .summing import Terms, summed
+from .summing import flat_terms, summed
 from .survey import KINDS, Events, Survey, slice_slope
 from ..geometry.background import event_radius
 
@@ -264,18 +263,11 @@ class VacuumCorrelator(Result):
     def _flat_part(self, question: Question, *coordinates: Array) -> Array:
         (v1, R1, v2, R2, angle), width = coordinates, self._record.width
         v, R = self._own(np.where(R1 < R2, [v1, v2], [v2, v1])), np.sort([R1, R2], axis=0) / width
-        (delta, V), ones = self._record.metric(v, R), np.ones(R.shape)
+        delta, V = self._record.metric(v, R)
         dt = np.exp(delta) * (question.kind == "dt_phi")
         dR, read_at = dt * np.sqrt(V) + (question.kind == "dr_phi"), np.maximum(R, 1e-6)
         p, q = map(Events, -read_at, read_at, read_at, dt - dR, dt + dR, dR)
-        zeros = np.zeros((question.resolution.multipoles, len(v1)))
-        terms = Terms(
-            flat_form(question.kind, p, q),
-            zeros,
-            zeros,
-            ones * R / read_at,
-            question.kind == "dr_phi",
-        )
+        terms = flat_terms(question.kind, p, q, R / read_at)
         return summed(terms, angle, question.l).value[None]
 
     def flat_part(
