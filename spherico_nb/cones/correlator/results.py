@@ -222,7 +222,7 @@ class VacuumCorrelator(Result):
             Verdict.NOT_SPACELIKE: "the two points are not spacelike in the (v, R) plane, as two "
             "different points of one slice are",
             Verdict.TOO_DEEP: self._too_deep,
-            Verdict.UNRESOLVED: "the error is over 1 % of the correlator's size, as it is for points "
+            Verdict.UNRESOLVED: "the error is over 5 % of the correlator's size, as it is for points "
             "that are nearly on one light ray or in a very young hole, so move them apart or outwards",
         }
         for code, reason in reasons.items():
@@ -266,7 +266,7 @@ class VacuumCorrelator(Result):
         delta, V = self._record.metric(v, R)
         dt = np.exp(delta) * (question.kind == "dt_phi")
         dR, read_at = dt * np.sqrt(V) + (question.kind == "dr_phi"), np.maximum(R, 1e-6)
-        p, q = map(Events, -read_at, read_at, read_at, dt - dR, dt + dR, dR)
+        p, q = map(Events, -read_at, read_at, read_at, dt - dR, dt + dR, dR, dt + dR)
         terms = flat_terms(question.kind, p, q, R / read_at)
         return summed(terms, angle, question.l).value[None]
 

@@ -4,7 +4,7 @@
 __all__ = ['MOST_WEIGHTS', 'DECAY', 'WINDOW', 'NOISE', 'MARGIN', 'REDUCTIONS', 'SURPRISE', 'mended', 'extrapolated', 'Swept',
            'Terms', 'flat_terms', 'Found', 'summed']
 
-# %% ../../../nbs/cones/correlator/15_summing.ipynb #62b5c996
+# %% ../../../nbs/cones/correlator/15_summing.ipynb #6b8ceb8b
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ import numpy as np
 from ...common.numerics.jit import Array, Value
 from ...common.numerics.team import Team
 from .lattice import Lattice, Potential, Stencils
-from .singular import Form, flat_form, form_multipoles, form_sums
+from .singular import Form, flat_form, form_multipoles, form_sum
 from .survey import Events, Rays
 from .sweep import carry_back, products, singular_misses, sources_of
 
@@ -28,6 +28,7 @@ def mended(raw: Array, lattice: Lattice, stencils: Stencils, pairs: Value, form:
     series = (
         np.polynomial.polynomial.polyval(-mu, misses[:-1], tensor=False) - (l == 0) * misses[-1]
     )
+    series[1:, stencils.at_centre[pairs].any(axis=0)] = 0
     return np.asarray(raw - np.exp(-((total / 7) ** 4)) * series)  # only where so few terms will do
 
 
@@ -82,7 +83,7 @@ class Swept:
         best, rougher = extrapolated(values, cells), extrapolated(values[1:], cells[1:])
         return np.array([best - form_multipoles(form, range(len(best))), best - rougher])
 
-
+# %% ../../../nbs/cones/correlator/15_summing.ipynb #f837d10e
 class Terms(NamedTuple):
     """The multipoles of some pairs."""
 
@@ -114,7 +115,7 @@ class Found(NamedTuple):
 
 DECAY = 0.6  # the part of the rate d that is counted on
 WINDOW = 4  # so many terms guard against one that passes through zero
-NOISE, MARGIN = 3, 2
+NOISE, MARGIN = 3, 3  # factors of safety
 
 
 def _left_out(sizes: Array, ratio: Array) -> tuple[Array, Array, Array]:
@@ -142,6 +143,10 @@ def _one_multipole(terms: Terms, l: int, remainders: Array, changes: Array, rati
     lowest = form_multipoles(terms.form, range(2)) * terms.factors(range(2)) + remainders[:2]
     return Found(value, error, np.maximum(np.abs(value), np.abs(lowest).max(axis=0) / 100))
 
+# %% ../../../nbs/cones/correlator/15_summing.ipynb #6f327f42
+REDUCTIONS = (1, 1, 1, 1, -1, -1), (-1, -1, 1, 1)  # the sign of each z
+SURPRISE = 2  # a further factor of safety, since the least of many estimates may be so by chance
+
 
 def _reduced(series: Array, z: Value, x: Array) -> Array:
     """Other terms, (..., l, pair), with the same sum at cos(angle) = x. One fewer of them is known."""
@@ -155,7 +160,7 @@ def _truncated(series: Array, legendre: Array, envelope: Array, ratio: Array) ->
     cuts, _, tail = _left_out(np.abs(series).sum(axis=0), ratio)
     weights = (2 * np.arange(series.shape[1])[:, None] + 1) * legendre[: series.shape[1]]
     sums, changes = np.cumsum(weights * series, axis=1)[:, cuts[:, 0] - 1]
-    errors = MARGIN * (tail * envelope[cuts[:, 0]] + np.abs(changes))
+    errors = MARGIN * (tail * envelope[cuts[:, 0]] + 2 * np.abs(changes))
     return np.take_along_axis(np.array([sums, errors]), errors.argmin(axis=0)[None, None], 1)[:, 0]
 
 
@@ -179,11 +184,7 @@ def summed(terms: Terms, angle: Array, l: int | None) -> Found:
             best = np.where(SURPRISE * rival[1] < best[1], rival * [[1], [SURPRISE]], best)
 
     near_centre = (2 * ls + 1) * legendre * form_multipoles(form, range(count)) * (factors - 1)
-    parts = form_sums(form, angle)
-    known = parts.sum(axis=0) + near_centre.sum(axis=0) / (4 * np.pi)
-    rest, error = best / (4 * np.pi)
+    (known, size), (rest, error) = form_sum(form, angle), best / (4 * np.pi)
+    value = known + rest + near_centre.sum(axis=0) / (4 * np.pi)
     lowest = np.abs(series[0, :2]).max(axis=0) / (4 * np.pi)
-    return Found(known + rest, error, np.abs(parts).sum(axis=0) + np.maximum(np.abs(rest), lowest))
-
-
-REDUCTIONS, SURPRISE = ((1, 1, 1, 1, -1, -1), (-1, -1, 1, 1)), 2
+    return Found(value, error, np.maximum.reduce([np.abs(value), size, lowest]))

@@ -239,6 +239,7 @@ class Events(NamedTuple):
     du: Array
     dv: Array
     dR: Array
+    length: Array  # about the proper length or time of that step
 
     def pick(self, which: Value) -> "Events":
         """Some of them."""
@@ -257,7 +258,8 @@ def directed(
     zero = np.zeros(len(u))
     dR, dv = zero + (kind == "dr_phi"), zero + (kind == "dt_phi")
     dv += dR * slice_slope(delta, V)
-    return Events(u, v, R, (np.exp(delta) * (1 - V) * dv - 2 * dR) * np.exp(delta) / Omega2, dv, dR)
+    du = (np.exp(delta) * (1 - V) * dv - 2 * dR) * np.exp(delta) / Omega2
+    return Events(u, v, R, du, dv, dR, dR + np.exp(delta) * (kind == "dt_phi"))
 
 
 def locate(epoch: Epoch, kind: str, v: Array, R: Array) -> Events:

@@ -33,13 +33,15 @@ class Sources(NamedTuple):
 def sources_of(stencils: Stencils, size: int) -> Sources:
     """For a lattice of `size` labels. Neighbours in the list should be neighbours in u."""
     (u, du), (v, dv) = stencils.weights.transpose(1, 2, 0, 3)
-    along_u = stencils.own[:, None] * u + stencils.pace[:, :1] * du
-    weights = (
-        along_u[:, :, None] * v[:, None] + u[:, :, None] * (stencils.pace[:, 1:] * dv)[:, None]
-    )
-    point, a, b = np.indices(weights.shape)
+    own, du, dv = stencils.own[:, None], stencils.pace[:, :1] * du, stencils.pace[:, 1:] * dv
+    outer = partial(np.einsum, "pa,pb->pab")
+    plain = outer(own * u + du, v) + outer(u, dv)
+    # For odd l, psi is even about the centre, and we subtract what the stencil makes of it there.
+    even = outer(own * (u - v) / 2 + du - dv, v - u)
+    point, a, b = np.indices(plain.shape)
     i, j = stencils.first[point, 0] + a, stencils.first[point, 1] + b
-    weights = np.array([np.sign(j - i) * weights, (i != j) * weights]).reshape(2, -1)
+    even = np.where(stencils.at_centre[point], even, plain)
+    weights = np.array([np.sign(j - i) * plain, (i != j) * even]).reshape(2, -1)
     row, column, (group, lane) = np.minimum(i, j), np.maximum(i, j), np.divmod(point, GROUP)
     order = np.argsort(key := (group * size + row).ravel())
     starts = np.searchsorted(key[order], np.add.outer(np.unique(group) * size, np.arange(size + 1)))
