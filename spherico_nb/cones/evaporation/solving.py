@@ -15,7 +15,7 @@ from ...common.numerics.jit import Array, Value
 from ...common.numerics.team import Team
 from .freezing import crossing, first_live
 from .leaps import LAST_EPSILON, SETTLING
-from .stepping import Life, Method, Stepper
+from .stepping import HELD, Life, Method, Stepper
 from ..geometry.atlas import Sheet
 from ..geometry.cone import GAUSS, Cone, on_cone
 from ..geometry.mesh import central_scale
@@ -48,9 +48,15 @@ def _blank(f: Array, count: int) -> Array:
     return np.concatenate([np.nan * f[..., :1, :], f[..., count:, :]], axis=-2) if count else f
 
 
-SETTLED = (
-    20  # T_RR is integrated from the blank, and has forgotten it at so many times its crossing
-)
+def _along_horizon(cone: Cone, until: int) -> Array:
+    """The rows of `History.horizon`, on the elements from the frozen one `until` this."""
+    g, (A, B, _) = on_cone(cone), cone.source or (0, 0, 0)
+    m_v = cone.coupling / 2 * (g.E * A - g.R_v * B / 2)
+    return np.array([cone.v, g.R, g.R * g.V / 2, m_v])[:, first_live(cone) : until].reshape(4, -1)
+
+
+# T_RR is integrated from the blank, and has forgotten it at so many times its crossing.
+SETTLED = 20
 
 
 class _Log:
@@ -62,11 +68,10 @@ class _Log:
         self.quantum: list[tuple[Array, Array]] = []
         self.unsettled: list[Value] = []
         self.cores: list[float] = []
-        self.horizon: list[Array] = [np.empty((4, 0))]
         self.ends: list[tuple[float, float, float]] = []
 
     def _joined(self, widths: Array, count: int) -> Array:
-        """All cones with a frozen element get one label, so that none is read for being far from another."""
+        """All cones with a blank get one label, so that none is read for being far from another."""
         return (
             np.r_[self.life.end - widths[count:].sum() - self.label, widths[count:]]
             if count
@@ -74,10 +79,11 @@ class _Log:
         )
 
     def add_cone(self, cone: Cone, rows: Array, held: int) -> None:
-        g, first, mesh = on_cone(cone), first_live(cone), self.resolution.mesh
-        self.label = self.label if cone.frozen else cone.u
-        fields = _blank(np.array([g.R, g.R * g.V / 2, g.Phi, -np.log(g.E)]), first)
-        self.classical.append((self._joined(cone.widths, first), fields))
+        g, mesh = on_cone(cone), self.resolution.mesh
+        self.label = self.label if held else cone.u
+        R, V, Phi, E = _blank(np.array([g.R, g.V, g.Phi, g.E]), held)
+        fields = np.array([R, R * V / 2, Phi, -np.log(E)])
+        self.classical.append((self._joined(cone.widths, held), fields))
         count, crossed = held and held + len(SHARES) - 1, crossing(cone, g)
         widths, rows = (
             self._joined(piece_widths(cone.widths), count),
@@ -85,20 +91,15 @@ class _Log:
         )
         rows[3] /= g.Omega2[-1, -1]  # only ratios of Omega^2 matter
         self.quantum.append((widths, rows))
-        young = np.argmax(crossed[held:] > SETTLED * crossed[held] / 4) + 1 if held else 0
+        young = np.argmax(crossed[held:] > SETTLED * HELD) + 1 if held else 0
         self.unsettled.append(np.arange(len(widths)) < young)
         self.cores.append(
             self.resolution.core * central_scale(cone, g, mesh, self.life.task.pulse.reach)
         )
-        V, v = g.V[first:].ravel(), cone.v[first:].ravel()
+        V, v = g.V[held:].ravel(), cone.v[held:].ravel()
         peel = np.flatnonzero(V[:-1] > 2 / 3).max(initial=0)
         v_peel = np.interp(-2 / 3, -V[peel : peel + 2], v[peel : peel + 2]) if peel else -np.inf
         self.ends.append((g.R_v @ GAUSS.weights @ cone.widths, fields[1, -1, -1], v_peel))
-
-    def add_horizon(self, cone: Cone, elements: slice) -> None:
-        g, (A, B, _) = on_cone(cone), cone.source or (0, 0, 0)
-        m_v = cone.coupling / 2 * (g.E * A - g.R_v * B / 2)
-        self.horizon.append(np.array([cone.v, g.R, g.R * g.V / 2, m_v])[:, elements].reshape(4, -1))
 
     def bondi(self) -> Array:
         R, mass, v_peel = np.transpose(self.ends)
@@ -169,12 +170,9 @@ def solve(life: Life, method: Method, team: Team, report: Callable[[float], obje
     v_max, ending, known = task.v_max, Ending.V_MAX, -math.inf
     most_elements = len(stepper.cone.widths) + MOST_ADDED
     born = task.pulse.reach + 5 * task.fate.mass if task.fate.mass else -math.inf
-    while known < max(v_max + 0.6 * task.margin, born):
-        cone, still = stepper.cone, stepper.still()
-        if still.stop > first_live(cone):
-            log.add_horizon(cone, np.s_[first_live(cone) : still.stop])
-            if (last := _end_of_life(life, np.hstack(log.horizon[-2:]))) < v_max:
-                v_max, ending = last, Ending.EPSILON
+    frozen, held = [np.empty((4, 0))], np.empty((4, 0))  # the two parts of the event horizon
+    while known < max(v_max + 0.6 * task.margin, born) or (held.size and len(frozen) == 1):
+        merging = _along_horizon(stepper.cone, stepper.still().stop)
         try:
             stepper.step()
             failure = _failure(stepper, most_elements)
@@ -183,12 +181,16 @@ def solve(life: Life, method: Method, team: Team, report: Callable[[float], obje
         if failure:
             v_max, ending = min((v_max, ending), (known, failure))
             break
-        log.add_cone(stepper.cone, stepper.rows, stepper.held())
-        known = stepper.cone.v[first_live(stepper.cone), 0]
+        count = stepper.held()
+        log.add_cone(stepper.cone, stepper.rows, count if stepper.cone.frozen else 0)
+        known, held = stepper.cone.v[count, 0], _along_horizon(stepper.cone, count)
+        frozen += [merging] if merging.size else []
+        if (last := _end_of_life(life, held)) < v_max:
+            v_max, ending = last, Ending.EPSILON
         report(_share_done(life, stepper.cone, len(log.cores)))
         if born > 0 and known > task.pulse.reach and on_cone(stepper.cone).V.max() < 0.05:
             v_max, born = (
                 min(v_max, known + 2 * task.R_max),
                 0,
             )  # the vacuum has averted the collapse
-    return History(log.solution(), np.hstack(log.horizon), log.bondi(), v_max, ending)
+    return History(log.solution(), np.hstack([*frozen, held]), log.bondi(), v_max, ending)
