@@ -27,13 +27,13 @@ from spherico_nb.common.numerics.jit import Array, kernel
 from spherico_nb.common.numerics.machine import available_cores
 from spherico_nb.common.numerics.team import Team, deal_by_cost
 from spherico_nb.plots.style import png
-from spherico_nb.slices.formulations.formulation import plain_rates
 from spherico_nb.slices.quantum.states import FlatState
 from spherico_nb.slices.schemes.table import SCHEMES, complete, scheme_of
 from spherico_nb.slices.simulation.driver import simulate
 from spherico_nb.slices.simulation.evolution import Evolution
 from spherico_nb.slices.simulation.field import block_costs, first_groups
 from spherico_nb.slices.simulation.refusals import estimate_cost, prepare
+from tools.plain import RATES, plain_rates
 
 HOLE: dict[str, Any] = {"amplitude": 1.25, "coupling": 1}
 FLAGSHIP = HOLE | {"vacuum": "flat", "n_k": 30, "l_max": 90}
@@ -99,7 +99,7 @@ def classical_rates(scheme: str) -> tuple[float, float]:
     ours, values, c = run.scheme, run.spacetime.values, run.spacetime.constants
     extra = run.system.extra(run.slice)
     plain = best_time(
-        lambda: plain_rates(ours.formulation, ours.rates_at, values, 0.0, run.grid, c, extra)
+        lambda: plain_rates(ours.formulation, RATES[scheme], values, 0.0, run.grid, c, extra)
     )
     return len(run.grid.r) * _stage_rate(run, 30), len(run.grid.r) / plain
 

@@ -38,21 +38,6 @@ def without_launcher() -> dict[str, str]:
     return {k: value for k, value in os.environ.items() if not k.startswith(LAUNCHER_PREFIXES)}
 
 
-@contextmanager
-def _environment(variables: Mapping[str, str]) -> Iterator[None]:
-    def become(wanted: Mapping[str, str]) -> None:
-        for name in os.environ.keys() - wanted.keys():
-            del os.environ[name]
-        os.environ.update(wanted)
-
-    before = dict(os.environ)
-    become(variables)
-    try:
-        yield
-    finally:
-        become(before)
-
-
 def _socket_folder() -> tempfile.TemporaryDirectory[str]:
     for parent in (tempfile.gettempdir(), os.environ.get("XDG_RUNTIME_DIR"), "/tmp", "/var/tmp"):
         if parent and len(os.fsencode(parent)) <= 70:
@@ -67,6 +52,8 @@ class NotebookError(RuntimeError):
 
 @contextmanager
 def _own_kernel() -> Iterator[dict[str, Any]]:
+    from unittest.mock import patch
+
     from nbclient.exceptions import DeadKernelError
     from traitlets.config import Config
 
@@ -89,7 +76,7 @@ def _own_kernel() -> Iterator[dict[str, Any]]:
         if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
             variables["MALLOC_ARENA_MAX"] = "1"  # or each of the kernel's threads reserves 64 MB
         try:
-            with _environment(variables):
+            with patch.dict(os.environ, variables, clear=True):
                 yield {"kernel_name": "python3", "language": "python", "config": config}
         except RuntimeError as error:  # a cell's failure has another type
             fate = "was killed" if isinstance(error, DeadKernelError) else "did not start"

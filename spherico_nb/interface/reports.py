@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.harness.files import STAMP, atomic_file, check_writable
+from ..common.harness.files import STAMP, check_writable, write_text
 from ..common.harness.folder import remove
 from ..common.inputs.values import one_of, parse_value
 from ..common.numerics.team import Team
@@ -146,12 +146,8 @@ class Report:
         self.core_seconds[name] = clock() - start
         if folder and run.status != "stopped":
             remove(folder / "checkpoints")
-            self._keep_seconds(name, timing)
+            write_text(timing, str(self.core_seconds[name]))
         return run
-
-    def _keep_seconds(self, name: str, path: Path) -> None:
-        with atomic_file(path) as file:
-            file.write(str(self.core_seconds[name]).encode())
 
     def simulate_all(self, runs: Mapping[str, dict[str, Any]]) -> dict[str, Run]:
         """Several classical runs by name, one on each core."""
@@ -170,7 +166,7 @@ class Report:
             self.core_seconds[name] = float(timing.read_text())
         elif folder:
             folder.mkdir(parents=True, exist_ok=True)
-            self._keep_seconds(name, timing)
+            write_text(timing, str(self.core_seconds[name]))
 
     def figure(self, figure: Any, name: str, caption: str = "") -> None:
         """Show a figure, and save it as figures/NAME.png and .pdf. The caption says what to see."""
@@ -215,5 +211,4 @@ class Report:
             for part in ("core_seconds", "results", "unlisted", "tables", "figures", "captions"):
                 summary[part] = getattr(self, part)
             self.folder.mkdir(parents=True, exist_ok=True)
-            with atomic_file(self.folder / "summary.json") as file:
-                file.write(json.dumps(summary, indent=1).encode())
+            write_text(self.folder / "summary.json", json.dumps(summary, indent=1))

@@ -21,7 +21,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from urllib.parse import quote
 
-from ..common.harness.files import STAMP, atomic_file, check_format, writer_lock
+from ..common.harness.files import STAMP, check_format, write_text, writer_lock
 from ..common.harness.folder import check_vacant, remove
 from ..common.inputs.values import ParameterError, Quoted, items
 from ..common.numerics.machine import available_cores
@@ -64,8 +64,7 @@ def _write_table(path: Path, rows: list[dict[str, Any]]) -> None:
     names, table = list(dict.fromkeys(name for row in rows for name in row)), StringIO()
     lines = [names, *(map(row.get, names) for row in rows)]
     csv.writer(table, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_inert, line) for line in lines)
-    with atomic_file(path) as file:
-        file.write(table.getvalue().encode())
+    write_text(path, table.getvalue())
 
 # %% ../../nbs/interface/04_sweeps.ipynb #4ad2ab39
 def _execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> str:
@@ -78,9 +77,7 @@ def _execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> str:
         file.write_text(yaml.safe_dump(parameters, default_style='"'))
         command = [sys.executable, "-m", "spherico_nb", "run", str(notebook), "-f", str(file)]
         command += ["--out", str(folder), "--overwrite"]
-        code = subprocess.run(
-            command, stdout=output, stderr=output, env=without_launcher()
-        ).returncode
+        code = subprocess.call(command, stdout=output, stderr=output, env=without_launcher())
     lines = log.read_text(errors="replace").splitlines()
     errors = [line.removeprefix("spherico: ") for line in lines if line.startswith("spherico: ")]
     return [f"exit status {code}", *errors][-1] if code else ""
@@ -95,8 +92,7 @@ def _run_point(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> 
         if error := _execute(notebook.path, parameters, folder):
             print(f"{folder.name}: failed", flush=True)
             return {"status": "failed", "error": error}
-        with atomic_file(marker) as file:
-            file.write(json.dumps(STAMP | {"inputs": inputs}, indent=1).encode())
+        write_text(marker, json.dumps(STAMP | {"inputs": inputs}, indent=1))
         print(f"{folder.name}: finished", flush=True)
     summary = folder / "summary.json"
     results = json.loads(summary.read_text())["results"] if summary.exists() else {}
@@ -131,8 +127,7 @@ def _claim(out: Path, definition: dict[str, Any]) -> None:
         return
     check_vacant(out, overwrite=False)
     out.mkdir(parents=True, exist_ok=True)
-    with atomic_file(path) as file:
-        file.write(json.dumps(STAMP | {"sweep": definition}, indent=1).encode())
+    write_text(path, json.dumps(STAMP | {"sweep": definition}, indent=1))
 
 
 def sweep(

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['FORMAT_VERSION', 'STAMP', 'PARTIAL', 'CHUNK_BYTES', 'StorageError', 'signals_waiting', 'rename_durably',
-           'atomic_file', 'write_hdf5', 'check_format', 'NewerFormatError', 'read_hdf5', 'check_writable',
+           'atomic_file', 'write_text', 'write_hdf5', 'check_format', 'NewerFormatError', 'read_hdf5', 'check_writable',
            'writer_lock', 'is_locked']
 
 # %% ../../../nbs/common/harness/01_files.ipynb #2a2222e6
@@ -102,6 +102,12 @@ def atomic_file(path: Path) -> Iterator[_Sink]:
         with suppress(OSError):
             unfinished.unlink()
 
+
+def write_text(path: Path, text: str) -> None:
+    """Write a small file in that way."""
+    with atomic_file(path) as file:
+        file.write(text.encode())
+
 # %% ../../../nbs/common/harness/01_files.ipynb #7002ba8f
 CHUNK_BYTES = 1 << 20  # what HDF5 caches of a dataset
 
@@ -119,12 +125,7 @@ class _CheckedGroup(h5py.Group):  # type: ignore[misc]
     """A group whose datasets, and those of its subgroups, get checksums."""
 
     def create_dataset(
-        self,
-        name: str | None,
-        shape: Any = None,
-        dtype: Any = None,
-        data: Any = None,
-        **options: Any,
+        self, name: Any, shape: Any = None, dtype: Any = None, data: Any = None, **options: Any
     ) -> h5py.Dataset:
         if data is not None:
             data = np.asarray(data, dtype)

@@ -8,6 +8,7 @@ __all__ = ['UNFELT', 'USUAL_ROWS', 'MOST_ROWS', 'tabulate', 'profile_rows', 'two
 import os
 import warnings
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -56,9 +57,7 @@ def _resolved(function: Function, end: float) -> tuple[Array, Array] | None:
             return r, Phi  # to be refused by its radius
         miss = scatter(r, Phi).max() / np.ptp(Phi) if np.ptp(Phi) else np.inf
         if miss < 1e-8 or before / 30 < miss < 1e-4:  # or it is no smoother than that
-            return r, (
-                steadied(lambda r: evaluate(function, r), r, Phi)(r) if miss > 1e-11 else Phi
-            )
+            return r, steadied(partial(evaluate, function), r, Phi)(r) if miss > 1e-11 else Phi
         before, count = miss, 2 * count
     return None
 
@@ -72,13 +71,11 @@ def tabulate(function: Function, r_max: float) -> tuple[Array, Array]:
     end = min(r[outside > 1e-26][-1], 1.5 * felt)  # then a Gaussian has fallen to its rounding
     if felt <= r_max:
         return _resolved(function, r_max if 100 * end > r_max else end) or usual
-    if felt < 0.9 * r[-1] and (whole := _resolved(function, min(end, r[-1]))):
-        return whole
-    fault = (
-        f"it has mass out to r = {felt:.3g}, which is too far for its finest detail"
-        if felt < 0.9 * r[-1]
-        else "it never settles to a constant"
-    )
+    fault = "it never settles to a constant"
+    if felt < 0.9 * r[-1]:
+        if whole := _resolved(function, min(end, r[-1])):
+            return whole
+        fault = f"it has mass out to r = {felt:.3g}, which is too far for its finest detail"
     if np.abs(usual[1]).max() * 1e-3 <= abs(usual[1][-1]):
         raise ParameterError(f"The profile does not fit: {fault}. Make it vanish further in.")
     warnings.warn(
@@ -133,9 +130,8 @@ def checked(x: Array, y: Array, axis: str, fewest: int) -> Table:
 # %% ../../../nbs/common/inputs/09_tabulating.ipynb #2d1860fa
 def profile_table(value: Any) -> Profile:
     """A user's profile, as it is stored."""
-    r, Phi = two_columns(
-        value, "a function of r, two real arrays (r, Phi) of one length, or a file"
-    )
+    forms = "a function of r, two real arrays (r, Phi) of one length, or a file"
+    r, Phi = two_columns(value, forms)
     if len(r) > 1:  # a computed grid may miss the origin by round-off
         centre = np.abs(r).argmin()
         r[centre] *= abs(r[centre]) > 1e-9 * np.abs(np.delete(r, centre)).min()

@@ -33,9 +33,8 @@ DISPERSES = Fate(0.0, np.empty((2, 0)))
 
 def foresee(pulse: Incoming) -> Fate:
     """Follow the cones until one keeps to the horizon, or until the pulse has left the centre."""
-    cone = approach(
-        pulse, pulse.reach + 150 * pulse.mass + 10, QUICK, -30 * (pulse.reach + pulse.mass)
-    )
+    end = pulse.reach + 150 * pulse.mass + 10
+    cone = approach(pulse, end, QUICK, until=-30 * (pulse.reach + pulse.mass))
     for _ in range(MOST_STEPS):
         g = on_cone(cone)
         if cone.u > pulse.reach and g.V.max() < 0.05:

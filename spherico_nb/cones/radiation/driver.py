@@ -52,17 +52,11 @@ def _mass_error(
         weaker = requested_start(replace(request, coupling=request.coupling / (1 + doubt) ** 2))
         of_table = abs(record(weaker, tolerance=ROUGH, late=False).mass - rough)
     if change + of_table > 1e-2 * mass:
-        cause, cure = (
-            ("The pulse's table is so noisy or coarse", "Give it more digits or rows")
-            if of_table > change
-            else ("The pulse is so near the threshold of collapse", "Move the amplitude away")
-        )
-        warnings.warn(
-            f"{cause} that the mass it leaves, {mass:.3g}, is uncertain by "
-            f"{change + of_table:.1g}. {cure}.",
-            ResolutionWarning,
-            stacklevel=3,
-        )
+        cause, cure = "The pulse is so near the threshold of collapse", "Move the amplitude away"
+        if of_table > change:
+            cause, cure = "The pulse's table is so noisy or coarse", "Give it more digits or rows"
+        doubtful = f"the mass it leaves, {mass:.3g}, is uncertain by {change + of_table:.1g}"
+        warnings.warn(f"{cause} that {doubtful}. {cure}.", ResolutionWarning, stacklevel=3)
     binding = 0 if spacetime.has_slice else 2 * mass * start.mass / start.far
     return change + of_table + binding + abs(float(spacetime.bondi_mass[-1]) - mass)
 

@@ -34,10 +34,8 @@ def greybody(omega: Value, l: int) -> Array:
     # The wave that leaves is exp(i omega x) times a series in 1 / R.
     before, term, leaving, leaving_R = 0 * w, 1 + 0j * w, 1 + 0j * w, 0j * w
     for n in range(16):
-        before, term = (
-            term,
-            ((n * (n + 1) - l * (l + 1)) * term - 2 * n * n * before / R) / (2j * w * (n + 1) * R),
-        )
+        step = (n * (n + 1) - l * (l + 1)) * term - 2 * n * n * before / R
+        before, term = term, step / (2j * w * (n + 1) * R)
         leaving, leaving_R = leaving + term, leaving_R - (n + 1) * term / R
     wronskian = chi * (2j * w * leaving + (1 - 2 / R) * leaving_R) - chi_x * leaving
     return np.reshape(np.abs(2 * w / wronskian) ** 2, np.shape(omega))
@@ -53,12 +51,8 @@ def steady_power(l: int, smoothing: float = 0.0) -> float:
     x, weights = np.polynomial.legendre.leggauss(96)
     top = min(1.2, 6 / smoothing) if smoothing else 1.2
     omega = top * (x + 1) / 2
-    energy = (
-        omega
-        * greybody(omega, l)
-        * planck(omega, 1 / (8 * np.pi))
-        * np.exp(-((omega * smoothing) ** 2))
-    )
+    quanta = greybody(omega, l) * planck(omega, 1 / (8 * np.pi))
+    energy = omega * quanta * np.exp(-((omega * smoothing) ** 2))
     return float((2 * l + 1) * top / 2 * weights @ energy / (2 * np.pi))
 
 

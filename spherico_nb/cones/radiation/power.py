@@ -95,11 +95,6 @@ def _reading(orders: Array, error: Array) -> Reading:
     return Reading(orders[0], error, np.abs(orders - orders[0]).max(axis=0))
 
 
-def _one_multipole(detector: Detector, times: Array, l: int) -> Reading:
-    (orders,), (errors,) = detector.read(times, [l], np.ones(1))
-    return _reading(orders, errors[0])
-
-
 def _all_multipoles(detector: Detector, times: Array, tolerance: Tolerance) -> Reading:
     spacetime, sharp = detector.spacetime, detector.sharp
     lead, delay = spacetime.center - times, GRAZING * spacetime.initial_mass
@@ -151,11 +146,11 @@ def _at_times(detector: Detector, u: Array, l: int | None, tolerance: Tolerance)
     own = times = np.union1d(u - step, u) if detector.sharp else u
     if len(own) > FEW_TIMES:
         times = min(own, _enough_times(detector, own[0], own[-1]), key=len)
-    found = (
-        _all_multipoles(detector, times, tolerance)
-        if l is None
-        else _one_multipole(detector, times, l)
-    )
+    if l is None:
+        found = _all_multipoles(detector, times, tolerance)
+    else:
+        (orders,), (errors,) = detector.read(times, [l], np.ones(1))
+        found = _reading(orders, errors[0])
     if detector.sharp:
         found = Reading(found.value, *(_largest_nearby(times, x, 1.2 * step) for x in found[1:]))
     if times is own:
@@ -196,10 +191,8 @@ def _unsmoothed(subject: Subject, spacetime: RayRecord, u: Array, l: int | None)
     widths = _first_widths(spacetime, u)
     shortest = widths / 2**MOST_HALVINGS
     while width := widths.max():
-        detector, now = (
-            Detector(subject, spacetime, width, sharp=True),
-            np.flatnonzero(widths == width),
-        )
+        detector = Detector(subject, spacetime, width, sharp=True)
+        now = np.flatnonzero(widths == width)
         runs = [now]
         if len(now) > FEW_TIMES:  # do not interpolate across long spans that are done
             apart = (np.diff(now) > 1) & (np.diff(u[now]) > 4 * width)

@@ -24,9 +24,8 @@ POWER_NOISE = 1e-7  # of the vacuum's variance: what no finer lattice removes
 
 def gaussian(u: Value, middle: Value, smoothing: float) -> Array:
     """The k of unit area."""
-    return np.asarray(
-        np.exp(-(((u - middle) / smoothing) ** 2) / 2) / (np.sqrt(2 * np.pi) * smoothing)
-    )
+    x = (u - middle) / smoothing
+    return np.asarray(np.exp(-(x**2) / 2) / (np.sqrt(2 * np.pi) * smoothing))
 
 
 def vacuum_variance(smoothing: float, order: int = 0) -> float:
@@ -40,39 +39,30 @@ def _gaussians(times: Array, smoothing: float) -> Packets:
     return Packets(partial(gaussian, middle=times, smoothing=smoothing), first, last, smoothing / 2)
 
 
-def _above_vacuum(
+def power(
     spacetime: RayRecord,
     times: Array,
     multipoles: Sequence[int],
     smoothing: float,
     effort: Effort,
-    detectors: Callable[[Array, float], Packets],
-    vacuum: Value,
+    detectors: Callable[[Array, float], Packets] = _gaussians,
+    orders: Sequence[int] = (0,),
 ) -> Estimate:
+    """The power at the rising Bondi `times`, as (multipole, time). Each time has these `orders`."""
     groups, rest, span = [], times, 300 * detectors(times, smoothing).spacing
     while len(rest):  # neighbours share a lattice
         count = np.count_nonzero(rest[:32] <= rest[0] + span)
         groups.append(detectors(rest[:count], smoothing))
         rest = rest[count:]
     found = measure(spacetime, groups, multipoles, effort)
-    variance = extrapolate(
-        np.concatenate([np.einsum("...aa->...a", x.real) for x in found], axis=-1)
-    )
+    variances = [np.einsum("...aa->...a", products.real) for products in found]
+    variance, error = extrapolate(np.concatenate(variances, axis=-1))
+    vacuum = np.tile([vacuum_variance(smoothing, order) for order in orders], len(times))
     count = 2 * np.array(multipoles)[:, None] + 1
-    return Estimate(
-        count * (variance.value - vacuum), count * (variance.error + POWER_NOISE * vacuum)
-    )
-
-
-def power(
-    spacetime: RayRecord, times: Array, multipoles: Sequence[int], smoothing: float, effort: Effort
-) -> Estimate:
-    """The power at the rising Bondi `times`, as (multipole, time)."""
-    vacuum = vacuum_variance(smoothing)
-    return _above_vacuum(spacetime, times, multipoles, smoothing, effort, _gaussians, vacuum)
+    return Estimate(count * (variance - vacuum), count * (error + POWER_NOISE * vacuum))
 
 # %% ../../../nbs/cones/radiation/06_quanta.ipynb #86e9a504
-ORDERS = np.array([6, 2])
+ORDERS = (6, 2)
 SHARP_WINGS = 7.5  # the polynomial lifts them
 
 
@@ -93,8 +83,7 @@ def sharp_power(
     spacetime: RayRecord, times: Array, multipoles: Sequence[int], smoothing: float, effort: Effort
 ) -> Estimate:
     """The power that sharpened detectors read, as (multipole, order, time)."""
-    vacuum = np.tile([vacuum_variance(smoothing, order) for order in ORDERS], len(times))
-    found = _above_vacuum(spacetime, times, multipoles, smoothing, effort, _sharpened, vacuum)
+    found = power(spacetime, times, multipoles, smoothing, effort, _sharpened, ORDERS)
     return Estimate(*(x.reshape(len(x), len(times), -1).swapaxes(1, 2) for x in found))
 
 # %% ../../../nbs/cones/radiation/06_quanta.ipynb #883291cc
@@ -134,25 +123,14 @@ def late_modes(
     """The modes of frequencies `omega`, as late as they fit. Without `partners`, those stay empty."""
     middle = spacetime.end - WINGS * duration
     shapes = partial(_waves, middle=middle, omega=omega, duration=duration)
-    first, last, spacing = (
-        middle - WINGS * duration,
-        middle + WINGS * duration,
-        1 / (2.5 * omega.max() + 2 / duration),
-    )
-    (products,) = measure(
-        spacetime,
-        [Packets(shapes, first, last, spacing, shapes if partners else None)],
-        multipoles,
-        effort,
-    )
-    vacuum, commutator = _vacuum_of_mode(omega, duration)
+    first, last = middle - WINGS * duration, middle + WINGS * duration
+    spacing = 1 / (2.5 * omega.max() + 2 / duration)
+    packets = Packets(shapes, first, last, spacing, shapes if partners else None)
+    (products,) = measure(spacetime, [packets], multipoles, effort)
+    real, (vacuum, commutator) = products.real, _vacuum_of_mode(omega, duration)
 
     def quanta(c: Value, s: Value) -> Estimate:
-        own = (
-            products[..., c, c].real
-            + products[..., s, s].real
-            - 2 * np.abs(products[..., c, s].imag)
-        )
+        own = real[..., c, c] + real[..., s, s] - 2 * np.abs(products[..., c, s].imag)
         value, error = extrapolate((own - (vacuum - commutator)) / (2 * vacuum))
         return Estimate(value, error + QUANTA_NOISE)
 
@@ -160,11 +138,9 @@ def late_modes(
     if not partners:
         nothing = Estimate(np.empty(0), np.empty(0))
         return Modes(quanta(c, s), nothing, nothing)
-    both = products.real
-    together = (
-        both[..., c, c_in] + both[..., s, s_in] + 1j * (both[..., s, c_in] - both[..., c, s_in])
-    )
-    pairing, error = extrapolate(together / (2 * vacuum))
+    alike = real[..., c, c_in] + real[..., s, s_in]
+    crossed = real[..., s, c_in] - real[..., c, s_in]
+    pairing, error = extrapolate((alike + 1j * crossed) / (2 * vacuum))
     return Modes(quanta(c, s), quanta(c_in, s_in), Estimate(np.abs(pairing), error + QUANTA_NOISE))
 
 # %% ../../../nbs/cones/radiation/06_quanta.ipynb #6e6f2c7f
@@ -190,31 +166,21 @@ def fit_temperature(
         n = planck(frequencies, temperature)
         model = np.sum(weights * n, axis=-1)
         slope = -np.sum(weights * frequencies * n * (n + 1), axis=-1) / model
-        misfit, share = (
-            np.log(quanta.value / model),
-            slope / doubt**2 / np.sum((slope / doubt) ** 2),
-        )
+        misfit = np.log(quanta.value / model)
+        share = slope / doubt**2 / np.sum((slope / doubt) ** 2)
         temperature = 1 / (1 / temperature + share @ misfit)
     return temperature, float(temperature**2 * np.abs(share) @ (doubt + np.abs(misfit)))
 
 # %% ../../../nbs/cones/radiation/06_quanta.ipynb #a272c1ff
 def correlation(
-    spacetime: RayRecord,
-    times: Array,
-    partner_times: Array,
-    l: int,
-    smoothing: float,
-    effort: Effort,
+    spacetime: RayRecord, u: Array, partner_u: Array, l: int, smoothing: float, effort: Effort
 ) -> Estimate:
     """The covariance of the smoothed slope of psi at infinity with that behind the horizon.
 
-    The result has a row for each of `times`, and a column for each of `partner_times`.
+    The result has a row for each of the times `u`, and a column for each of `partner_u`.
     """
-    outside = _gaussians(times, smoothing)
-    span = _gaussians(np.r_[times, partner_times], smoothing)
-    packets = span._replace(
-        shapes=outside.shapes, partners=_gaussians(partner_times, smoothing).shapes
-    )
+    outside, inside, span = (_gaussians(x, smoothing) for x in (u, partner_u, np.r_[u, partner_u]))
+    packets = span._replace(shapes=outside.shapes, partners=inside.shapes)
     (products,) = measure(spacetime, [packets], [l], effort)
-    value, error = extrapolate(products[:, 0, : len(times), len(times) :].real)
+    value, error = extrapolate(products[:, 0, : len(u), len(u) :].real)
     return Estimate(value, error + POWER_NOISE * vacuum_variance(smoothing))

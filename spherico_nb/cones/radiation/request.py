@@ -94,9 +94,8 @@ def _table_pulse(amplitude: float, table: Profile) -> tuple[Pulse, float]:
 def requested_start(request: Mapping[str, Any]) -> Start:
     """The first slice or the first cone of a request, or of its settings."""
     if request["incoming"] is not None:
-        return first_cone(
-            incoming_pulse(request["incoming"], request["width"], request["coupling"])
-        )
+        incoming = incoming_pulse(request["incoming"], request["width"], request["coupling"])
+        return first_cone(incoming)
     if request["profile"] is None:
         pulse = gaussian_pulse(request["amplitude"], request["center"], request["width"])
         edge = request["center"] + 6 * request["width"]

@@ -37,14 +37,13 @@ def _too_rough(pulse: Incoming, v: Array, where: float) -> ParameterError:
     at = pulse.center + pulse.width * where
     shifted = f"(v {-pulse.center:+.6g})" if abs(pulse.center) > 0.01 * pulse.width else "v"
     at_end = min(abs(at - pulse.first), abs(at - pulse.last)) < 0.02 * pulse.width
-    is_cut = at_end and np.abs(pulse.psi(np.array([pulse.first, pulse.last]), 1)).max() > (
-        FAINT * pulse.height / pulse.width
-    )
+    end_slope = np.abs(pulse.psi(np.array([pulse.first, pulse.last]), 1)).max()
+    is_cut = bool(at_end and end_slope > FAINT * pulse.height / pulse.width)
+    for_table = "A table must go on until the pulse has died away. If it does, give it more rows. "
     return ParameterError(
         f"incoming is too rough near v = {round(at, 1 - math.floor(math.log10(pulse.width))) + 0:.12g}: one of "
         "its first four derivatives jumps there, or nearly, and the vacuum responds to all four. "
-        f"{'A table must go on until the pulse has died away. ' * bool(is_cut)}"
-        f"Smooth pulses of the same height and mass are incoming={pulse.height:.4g} with "
+        f"{for_table * is_cut}Smooth pulses of the same height and mass are incoming={pulse.height:.4g} with "
         f"width={width:.4g}, and the compact incoming=lambda v: {pulse.height:.4g} * "
         f"np.maximum(1 - ({shifted} / {half:.4g})**2, 0)**8"
     )

@@ -25,10 +25,8 @@ def unruh_state() -> Unruh:
     """Its three numbers, to about five digits."""
     x, weights = np.polynomial.legendre.leggauss(48)
     omega, weights = 0.45 * (x + 1), 0.45 * weights  # Planck's law has fallen by 1e-10 at the end
-    quanta = sum((2 * l + 1) * greybody(omega, l) for l in range(4)) * planck(
-        omega, 1 / (8 * np.pi)
-    )
+    escaping = sum((2 * l + 1) * greybody(omega, l) for l in range(4))
+    quanta = escaping * planck(omega, 1 / (8 * np.pi))
+    luminosity = float(weights @ (omega * quanta)) / (2 * np.pi)
     far = float(weights @ (quanta / omega)) / (8 * np.pi**2)
-    return Unruh(
-        float(weights @ (omega * quanta)) / (2 * np.pi), far, 1 / (192 * np.pi**2) - far / 4
-    )
+    return Unruh(luminosity, far, 1 / (192 * np.pi**2) - far / 4)

@@ -16,7 +16,7 @@ from ...common.gravity.slice import Slice
 from ...common.gravity.slicing import SLICINGS
 from ...common.numerics.grid import Grid
 from ..formulations.conformal import Gauge, braked_response
-from ..formulations.z4c import Z4C, Z4cConstants, open_rates
+from ..formulations.z4c import Z4C, Z4cConstants
 from ..kernels.geometry import advance_z4c
 from ..kernels.sweeps import SHIFTED_KERNELS
 from ..quantum.layouts import ShiftedLayout
@@ -69,7 +69,7 @@ class Puncture(Stretched):
     """Z4c with a moving puncture."""
 
     formulation, slicings = Z4C, tuple(SLICINGS)
-    rates_at, advance = staticmethod(open_rates), staticmethod(advance_z4c)
+    advance = staticmethod(advance_z4c)
     layout, mode_kernels = ShiftedLayout, SHIFTED_KERNELS
     kinds = ("phi", "dt_phi", "dr_phi")  # the others divide by r^l, and r = 0 is no centre here
     gauge_frequency, cells_per_length = 5.36, 5.0
@@ -190,12 +190,10 @@ class Puncture(Stretched):
         steep = too_steep(grid, s) & (grid.r < horizon)
         return float(grid.r[steep][-1]) if steep[:PUNCTURE_CELLS].any() else 0.0
 
-    def explain(
-        self, grid: Grid, healthy: Slice, where: float, horizon: float | None
-    ) -> str | None:
+    def explain(self, grid: Grid, healthy: Slice, where: float, horizon: float | None) -> str:
         p = self.p
         if p.backreaction or where > 0.9 * grid.r[-1]:
-            return None
+            return ""
         width = thickness(make_pulse(p))
         if np.abs(healthy.d_beta).max() * width > 1 and p.eta and p.eta * width < 0.9:
             return f"A wave of the shift has probably broken. Raise eta from {p.eta:g} to {1 / width:.2g}."
@@ -208,4 +206,4 @@ class Puncture(Stretched):
             return (
                 "The harmonic slices have run into the singularity. Use slicing='shock_avoiding'."
             )
-        return None
+        return ""

@@ -37,8 +37,7 @@ class Scheme(ABC):
     """A way to run the parameters `p`."""
 
     formulation: ClassVar[Formulation]
-    rates_at: ClassVar[Value]  # its rates with this scheme's boundary, as an equation
-    advance: ClassVar[Value]  # the same as a geometry kernel
+    advance: ClassVar[Value]  # the geometry kernel of its rates, with this scheme's boundary
     clock: ClassVar[type[Clock]]
     layout: ClassVar[type[ModeLayout]]
     mode_kernels: ClassVar[ModeKernels]
@@ -112,10 +111,8 @@ class Scheme(ABC):
     def constants(self, coupling: float) -> Value:
         """The numbers that its equations take."""
         p = self.p
-        damping, infall = float(p.damping), p.infalling / p.r_max
-        return Constants(
-            coupling, damping, p.kappa1, p.kappa2, p.dissipation, infall, SLICINGS[p.slicing]
-        )
+        damping, infall, slicing = float(p.damping), p.infalling / p.r_max, SLICINGS[p.slicing]
+        return Constants(coupling, damping, p.kappa1, p.kappa2, p.dissipation, infall, slicing)
 
     def initial_values(self, grid: Grid, first: Slice) -> Array:
         """The variables of the first slice."""
@@ -137,11 +134,9 @@ class Scheme(ABC):
         """How far out the centre of a black hole is unresolved by design. Zero if it is not."""
         return 0.0
 
-    def explain(
-        self, grid: Grid, healthy: Slice, where: float, horizon: float | None
-    ) -> str | None:
+    def explain(self, grid: Grid, healthy: Slice, where: float, horizon: float | None) -> str:
         """Why a run broke down at the radius `where`, if the cause lies with this scheme."""
-        return None
+        return ""
 
 # %% ../../../nbs/slices/schemes/02_scheme.ipynb #e804b3f1
 WIDEST_CELL = 1.2  # times 1 / k_max

@@ -14,11 +14,7 @@ from ...common.gravity.slice import Slice
 from ...common.gravity.slicing import SLICINGS, speeds
 from ...common.numerics.grid import Grid, uniform_grid
 from ...common.numerics.jit import Array
-from spherico_nb.slices.formulations.first_order import (
-    FIRST_ORDER,
-    published_rates,
-    radiative_rates,
-)
+from ..formulations.first_order import FIRST_ORDER
 from ..kernels.geometry import advance_published, advance_radiative
 from ..kernels.sweeps import RADIAL_KERNELS, RESCALED_KERNELS
 from ..quantum.layouts import RadialLayout, RescaledLayout
@@ -45,9 +41,7 @@ class WithoutShift(Scheme):
         if self.p.damping:
             yield "The published constraint damping is unstable: expect the run to fail."
 
-    def explain(
-        self, grid: Grid, healthy: Slice, where: float, horizon: float | None
-    ) -> str | None:
+    def explain(self, grid: Grid, healthy: Slice, where: float, horizon: float | None) -> str:
         if self.p.damping:
             return "The published constraint damping is unstable. Set damping=False."
         # The flank reaches out to where the lapse has half recovered, and a shock spreads from it.
@@ -60,13 +54,13 @@ class WithoutShift(Scheme):
                 f"The gauge is the cause: 1+log slicing forms a gauge shock {place}. "
                 "Use scheme='puncture', whose black holes last."
             )
-        return None
+        return ""
 
 # %% ../../../nbs/slices/schemes/03_without_shift.ipynb #4dc1138b
 class Sbp2(WithoutShift):
     """The scheme of the paper."""
 
-    rates_at, advance = staticmethod(published_rates), staticmethod(advance_published)
+    advance = staticmethod(advance_published)
     clock, layout, mode_kernels = Ladder, RescaledLayout, RESCALED_KERNELS
     order, time_order, gauge_frequency = 2, 3, 2.1
     too_rough = 1e-2  # where errors reach a few per cent
@@ -117,7 +111,7 @@ LONGEST_STEP = 3.0
 class HighOrder(Stretched, WithoutShift):
     """The paper's formulation at eighth order."""
 
-    rates_at, advance = staticmethod(radiative_rates), staticmethod(advance_radiative)
+    advance = staticmethod(advance_radiative)
     layout, mode_kernels = RadialLayout, RADIAL_KERNELS
     gauge_frequency = 2.6
 

@@ -67,11 +67,9 @@ class EveryStage(OneWay):
 
     field: QuantumField
 
-    def __init__(
-        self, spacetime: Spacetime, field: QuantumField, source: QuantumSource, bilinears: Array
-    ) -> None:
+    def __init__(self, spacetime: Spacetime, field: QuantumField, source: QuantumSource) -> None:
         super().__init__(spacetime, field)
-        self.source, self.bilinears, self.chunk_stages = source, bilinears, 4
+        self.source, self.bilinears, self.chunk_stages = source, field.bilinears(), 4
 
     def take(self, plan: Plan) -> tuple[Array, Array]:
         spacetime, centres, sources = self.spacetime, [], []
@@ -113,10 +111,8 @@ def pieces(dt: float, last_dt: float | None) -> Array:
 class EveryStep(EveryStage):
     """The same, with a source that is extrapolated over each step of RK4."""
 
-    def __init__(
-        self, spacetime: Spacetime, field: QuantumField, source: QuantumSource, bilinears: Array
-    ) -> None:
-        super().__init__(spacetime, field, source, bilinears)
+    def __init__(self, spacetime: Spacetime, field: QuantumField, source: QuantumSource) -> None:
+        super().__init__(spacetime, field, source)
         # The latest sources, and how long before the present each was taken.
         self.sources, self.ages = np.zeros((0, 4, len(spacetime.grid.r))), np.zeros(0)
         self._keep_source(0.0)
@@ -234,4 +230,4 @@ def start(scheme: Scheme, team: Team) -> OneWay:
             )
     # A clock with one stage to a step passes over the modes only once as it is.
     coupled = EveryStep if scheme.clock.stages > 1 else EveryStage
-    return coupled(spacetime_from(first), field, source, field.bilinears())
+    return coupled(spacetime_from(first), field, source)

@@ -13,7 +13,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -35,11 +35,6 @@ from .reach import cautions
 from .refusals import validate
 from .snapshots import blank_out, judge, snapshot_data, verdict
 from ..storage import folder as storage
-from spherico_nb.slices.storage.checkpoints import (
-    find_checkpoint,
-    read_checkpoint,
-    write_checkpoint,
-)
 from ..storage.results import Run, Snapshot, memory_snapshot
 
 # %% ../../../nbs/slices/simulation/13_driver.ipynb #64f031a6
@@ -82,22 +77,21 @@ class SimulationError(RuntimeError):
     run: Run
 
 # %% ../../../nbs/slices/simulation/13_driver.ipynb #743fe151
+@dataclass
 class Driver:
     """Carries an evolution to its end, saving to `folder` or to memory."""
 
-    def __init__(
-        self,
-        evolution: Evolution,
-        team: Team,
-        folder: Path | None,
-        checkpoint: Path | None = None,
-        resumed: bool = False,
-    ) -> None:
-        self.evolution, self.p, self.team = evolution, evolution.p, team
-        self.folder, self.checkpoint, self.resumed = folder, checkpoint, resumed
-        self.writes_to = folder if team.rank == 0 else None
+    evolution: Evolution
+    team: Team
+    folder: Path | None
+    checkpoint: Path | None = None
+    resumed: bool = False
+
+    def __post_init__(self) -> None:
+        self.p, step = self.evolution.p, self.evolution.progress.step
+        self.writes_to = self.folder if self.team.rank == 0 else None
         self.snapshots: list[Snapshot] = []
-        self.saved_step = self.checkpoint_step = evolution.progress.step if checkpoint else -1
+        self.saved_step = self.checkpoint_step = step if self.checkpoint else -1
 
     def _save(self) -> Breakdown | None:
         evolution, p, now = self.evolution, self.p, self.evolution.progress
@@ -140,8 +134,8 @@ class Driver:
         if self.folder and self.evolution.progress.step > self.checkpoint_step:
             state = self.evolution.checkpoint()
             if self.writes_to:
-                blocks = self.p.modes.blocks
-                self.checkpoint = write_checkpoint(self.writes_to, state, blocks, self.checkpoint)
+                blocks, previous = self.p.modes.blocks, self.checkpoint
+                self.checkpoint = storage.write_checkpoint(self.writes_to, state, blocks, previous)
             else:
                 deque(state.blocks, maxlen=0)
             self.checkpoint_step = self.evolution.progress.step
@@ -299,7 +293,8 @@ def resume(folder: PathName | Run, **changes: Any) -> Run:
         checkpoint, reached = None, 0.0
         if team.rank == 0:
             lock.enter_context(writer_lock(path))
-            checkpoint, reached = find_checkpoint(path), max(storage.load(path).times, default=0.0)
+            checkpoint = storage.find_checkpoint(path)
+            reached = max(storage.load(path).times, default=0.0)
         checkpoint, reached = team.gather((checkpoint, reached))[0]
         if exceeds(min(reached, stored.t_max), p.t_max):
             raise ParameterError(
@@ -310,7 +305,7 @@ def resume(folder: PathName | Run, **changes: Any) -> Run:
         evolution = Evolution(p, team)
         _caution(evolution.scheme, team)
         if checkpoint:
-            with read_checkpoint(checkpoint) as saved:
+            with storage.read_checkpoint(checkpoint) as saved:
                 evolution.restore(saved)
         if team.rank == 0:
             remove(path / "stop")

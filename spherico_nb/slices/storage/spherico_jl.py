@@ -103,19 +103,13 @@ class _Step:
         self.files, self.r, self.correlators = files, r[REAL_POINTS], correlators
 
     def contents(self) -> list[str]:
-        groups = [
-            ({"data"}, "fields", [*NAMES[:18], "misner_sharp_mass"]),
-            ({"data", "bilinears"}, "fields", QUANTUM_STRESS),
-            ({"bilinears"}, "fields", MODE_SUMS),
-            ({"correlators"}, "correlators", self.correlators),
-            ({"quantum"}, "modes", [*MODES, "phi"]),
-        ]
-        return [
-            f"{group}/{name}"
-            for needed, group, names in groups
-            if needed <= self.files.keys()
-            for name in names
-        ]
+        has = self.files.keys()
+        fields = [*NAMES[:18], "misner_sharp_mass"] if "data" in has else []
+        if "bilinears" in has:
+            fields += [*QUANTUM_STRESS, *MODE_SUMS] if "data" in has else MODE_SUMS
+        names = [f"fields/{name}" for name in fields]
+        names += [f"correlators/{kind}" for kind in self.correlators if "correlators" in has]
+        return names + [f"modes/{kind}" for kind in (*MODES, "phi") if "quantum" in has]
 
     def _fields(self) -> dict[str, Value]:
         fields: dict[str, Value] = {}
