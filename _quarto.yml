@@ -117,11 +117,8 @@ website:
                   - nbs/common/inputs/00_solvers.ipynb
                   - nbs/common/inputs/01_values.ipynb
                   - nbs/common/inputs/02_input_files.ipynb
-                  - nbs/common/inputs/03_profiles.ipynb
-                  - nbs/common/inputs/05_functions.ipynb
                   - nbs/common/inputs/06_incoming.ipynb
                   - nbs/common/inputs/07_request.ipynb
-                  - nbs/common/inputs/08_noise.ipynb
                   - nbs/common/inputs/09_tabulating.ipynb
               - section: Folders and files
                 contents:
@@ -147,7 +144,6 @@ website:
               - section: Schemes
                 contents:
                   - nbs/slices/schemes/00_parameters.ipynb
-                  - nbs/slices/schemes/01_clocks.ipynb
                   - nbs/slices/schemes/02_scheme.ipynb
                   - nbs/slices/schemes/03_without_shift.ipynb
                   - nbs/slices/schemes/07_puncture.ipynb
@@ -157,7 +153,6 @@ website:
                   - nbs/slices/storage/02_results.ipynb
                   - nbs/slices/storage/03_spherico_jl.ipynb
                   - nbs/slices/storage/04_folder.ipynb
-                  - nbs/slices/storage/05_checkpoints.ipynb
               - section: Running a simulation
                 contents:
                   - nbs/slices/simulation/01_spacetime.ipynb
@@ -167,7 +162,6 @@ website:
                   - nbs/slices/simulation/08_evolution.ipynb
                   - nbs/slices/simulation/09_snapshots.ipynb
                   - nbs/slices/simulation/11_refusals.ipynb
-                  - nbs/slices/simulation/12_checks.ipynb
                   - nbs/slices/simulation/16_reach.ipynb
                   - nbs/slices/simulation/17_choices.ipynb
                   - nbs/slices/simulation/13_driver.ipynb
@@ -183,7 +177,6 @@ website:
               - section: Cones outside the horizon
                 contents:
                   - nbs/cones/geometry/10_first_cone.ipynb
-                  - nbs/cones/geometry/11_first_slice.ipynb
                   - nbs/cones/geometry/12_rays.ipynb
                   - nbs/cones/geometry/13_spacetime.ipynb
               - section: Cones across the horizon
@@ -204,7 +197,6 @@ website:
                   - nbs/cones/radiation/20_request.ipynb
                   - nbs/cones/radiation/21_questions.ipynb
                   - nbs/cones/radiation/27_power.ipynb
-                  - nbs/cones/radiation/23_late.ipynb
                   - nbs/cones/radiation/24_results.ipynb
                   - nbs/cones/radiation/26_driver.ipynb
               - section: The stress solver

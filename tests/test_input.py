@@ -10,8 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import spherico_nb as sp
-from spherico_nb.common.inputs.input_files import read_parameter_file
-from spherico_nb.common.inputs.profiles import column_pair, read_profile
+from spherico_nb.common.inputs.input_files import column_pair, read_parameter_file, read_profile
 from spherico_nb.common.inputs.tabulating import profile_table
 from spherico_nb.interface.cli import main
 from spherico_nb.slices.schemes.parameters import DECLARED, Parameters

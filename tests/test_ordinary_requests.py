@@ -9,7 +9,7 @@ from helpers import HOLE, SCHEMES, SMALL
 from scipy.interpolate import CubicSpline
 
 import spherico_nb as sp
-from spherico_nb.slices.simulation import checks
+from spherico_nb.slices.simulation import choices
 
 PUNCTURE = {"scheme": "puncture", "threads": 1}
 EVERY_SCHEME = [*SCHEMES, "puncture"]
@@ -99,7 +99,7 @@ def test_check_names_the_warnings_to_come():
     assert "r < -" not in text and "reaches the centre at t = 30" in text
     assert "will reach the modes and the geometry" in text and "Lower t_max to 10" in text
     assert "used up" not in str(sp.check(**PUNCTURE, **HOLE, n_k=8, backreaction=True, t_max=10))
-    assert isinstance(found, checks.Report) and "coupling 1" in text
+    assert isinstance(found, choices.Report) and "coupling 1" in text
 
 
 @pytest.mark.validation

@@ -10,8 +10,7 @@ import pytest
 from helpers import SPHERICO
 
 import spherico_nb as sp
-from spherico_nb.common.inputs.noise import cleaned
-from spherico_nb.common.inputs.tabulating import profile_table
+from spherico_nb.common.inputs.tabulating import cleaned, profile_table
 from spherico_nb.cones.radiation.request import HawkingRequest, requested_start
 from spherico_nb.interface.cli import main
 

@@ -26,7 +26,7 @@ from .execution import NotebookError, run_notebook
 from .notebooks import open_notebook, shipped
 from .reports import plain_table
 from .sweeps import sweep
-from ..slices.simulation.checks import check
+from ..slices.simulation.choices import check
 from ..slices.simulation.driver import SimulationError, handling_signals
 from ..version import __version__
 

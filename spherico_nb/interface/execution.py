@@ -23,7 +23,7 @@ from ..common.inputs.values import ParameterError, flag, parse_value
 from ..common.numerics.team import LAUNCHER_PREFIXES, launched_by_mpi, world
 from .notebooks import Notebook, convert, open_notebook
 from ..slices.schemes.parameters import DECLARED
-from ..slices.simulation.checks import check
+from ..slices.simulation.choices import check
 from ..slices.simulation.driver import handling_signals
 
 # %% ../../nbs/interface/03_papermill.ipynb #f9a00e80

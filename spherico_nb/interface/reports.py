@@ -26,7 +26,7 @@ from ..common.inputs.values import one_of, parse_value
 from ..common.numerics.team import Team
 from ..plots.style import save, show
 from ..slices.schemes.parameters import DECLARED
-from ..slices.simulation.checks import check
+from ..slices.simulation.choices import check
 from ..slices.simulation.driver import SimulationError, simulate
 from ..slices.storage.folder import load
 from ..slices.storage.results import Run

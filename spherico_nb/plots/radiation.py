@@ -12,7 +12,7 @@ from ..common.inputs.input_files import PathName
 from ..common.inputs.values import parse_value, positive
 from ..common.numerics.jit import Array
 from ..cones.radiation.greybody import greybody, packet_spectrum, planck, steady_power
-from ..cones.radiation.late import DURATION, FREQUENCIES
+from ..cones.radiation.questions import DURATION, FREQUENCIES
 from ..cones.radiation.results import Hawking, steady, stored_spectrum
 from .sources import opened
 from .style import GUIDE, axes_or_new, diverging, legend_above, residual_panel

@@ -19,8 +19,8 @@ from .files import read_hdf5
 from .folder import find_result
 from ..inputs.incoming import Samples
 from ..inputs.input_files import PathName
-from ..inputs.noise import Profile
 from ..inputs.solvers import Solver
+from ..inputs.tabulating import Profile
 
 
 class Result:

@@ -13,9 +13,16 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .functions import NEAREST, RUNG, evaluate, scan
-from .profiles import Columns, read_profile
-from .tabulating import check_values, checked, two_columns
+from .input_files import Columns, read_profile
+from spherico_nb.common.inputs.tabulating import (
+    NEAREST,
+    RUNG,
+    check_values,
+    checked,
+    evaluate,
+    scan,
+    two_columns,
+)
 from .values import ParameterError, number
 from spherico_nb.common.numerics.fitting import (
     Function,

@@ -18,10 +18,9 @@ from spherico_nb.common.inputs.incoming import (
     incoming_value,
     names_a_file,
 )
-from .noise import Profile
-from .profiles import Columns, column_pair
+from .input_files import Columns, column_pair
 from .solvers import ROWS
-from .tabulating import profile_rows, profile_table
+from .tabulating import Profile, profile_rows, profile_table
 from spherico_nb.common.inputs.values import (
     LARGEST,
     ParameterError,

@@ -15,8 +15,7 @@ from numpy.typing import NDArray
 
 from ...common.numerics.jit import Array, equation, kernel
 from .equations import focusing, ray_rates, weighted_mass_slope
-from .first_cone import FirstCone
-from .first_slice import FirstSlice
+from .first_cone import FirstCone, FirstSlice
 
 Start = FirstSlice | FirstCone
 

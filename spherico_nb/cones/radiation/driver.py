@@ -13,14 +13,14 @@ import numpy as np
 
 from ...common.harness.job import Progress, start_job
 from ...common.inputs.input_files import PathName
-from ...common.inputs.noise import cleaned
+from ...common.inputs.tabulating import cleaned
 from ...common.inputs.values import ParameterError, ResolutionWarning
 from ...common.numerics.fitting import rows_of, scatter
 from ..geometry.first_cone import FirstCone
 from ..geometry.rays import Start
 from ..geometry.spacetime import RayRecord, latest_time, record, too_late
-from .late import measure_late
 from .measuring import Effort
+from .questions import measure_late
 from .request import HawkingRequest, requested_start
 from .results import Hawking
 

@@ -2,13 +2,15 @@
 
 # %% auto #0
 __all__ = ['RECORD_ERROR', 'SPARSE', 'WIDEST', 'LAST_CELLS', 'NEAREST_DETECTOR', 'MOST_TIMES', 'LONGEST_SPAN', 'AIM', 'OF_VACUUM',
-           'Subject', 'Entries', 'usual_smoothing', 'checked_smoothing', 'last_room', 'holding', 'correlation']
+           'FREQUENCIES', 'DURATION', 'USUAL_DURATION', 'LONGEST_DURATION', 'FEWEST_RADIANS', 'HIGHEST_FREQUENCY',
+           'MODE_AIM', 'MODE_WORST', 'Subject', 'Entries', 'usual_smoothing', 'checked_smoothing', 'last_room',
+           'holding', 'correlation', 'Late', 'measure_late', 'luminosity', 'with_mode_drift', 'modes']
 
 # %% ../../../nbs/cones/radiation/21_questions.ipynb #0255fac0
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +20,7 @@ from ...common.inputs.values import ParameterError, count, parse_value, positive
 from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord, record
 from . import quanta
+from .kernels import GROUP
 from .lattice import FADE
 from .measuring import Effort, Estimate
 from .request import requested_start
@@ -200,3 +203,133 @@ def correlation(
         )
     value, error = (outside.spread(np.moveaxis(inside.spread(x.T), -1, 0)) for x in found)
     return Answer(value, error, outside.points.doubts + inside.points.doubts)
+
+# %% ../../../nbs/cones/radiation/21_questions.ipynb #66c612e3
+FREQUENCIES, DURATION = np.linspace(0.05, 0.4, 8), 25  # of the stored spectrum, for a unit mass
+
+
+class Late(NamedTuple):
+    """What is measured at once of a hole's steady radiation."""
+
+    luminosity: Estimate  # for each multipole
+    occupation: Estimate  # as (multipole, frequency), at FREQUENCIES and DURATION
+    temperature: Estimate
+
+
+def measure_late(
+    spacetime: RayRecord, l_max: int, effort: Effort, report: Callable[[float], object]
+) -> Late:
+    """The luminosity, spectrum and temperature of the hole. `report` is told the fraction done."""
+    mass, multipoles = spacetime.mass, range(l_max + 1)
+    luminosity = quanta.luminosity(spacetime, multipoles, effort)
+    report(0.5)
+    omega, duration = FREQUENCIES / mass, DURATION * mass
+    occupation = quanta.late_modes(spacetime, omega, multipoles, duration, effort).occupation
+    fitted = Estimate(occupation.value[0, 1:], occupation.error[0, 1:])
+    temperature = quanta.fit_temperature(omega[1:], fitted, duration, mass)
+    return Late(luminosity, occupation, Estimate(*np.array(temperature)))
+
+# %% ../../../nbs/cones/radiation/21_questions.ipynb #287b2b8f
+def luminosity(subject: Subject, measured: Estimate, l: int | None) -> Answer:
+    """`Hawking.luminosity`, from what was `measured` in each multipole."""
+    if l is None and len(measured.value) == 1:
+        more = quanta.luminosity(subject.spacetime, [1, 2], Effort(subject.threads))
+        measured = Estimate(*np.hstack([measured, more]))
+    values, errors = subject.with_drift(measured, 2)
+    if l is None:
+        seen = measured.value > 3 * measured.error
+        last = int(np.flatnonzero(seen)[-1])
+        ratio = values[last] / values[last - 1]
+        left_out = values[last] * ratio / (1 - ratio)
+        return Answer(values[seen].sum(), errors[seen].sum() + left_out)
+    value, error = values[l], errors[l]
+    if error > 0.01 * value:  # a faint multipole needs finer lattices
+        finer = quanta.luminosity(subject.spacetime, [l], Effort(subject.threads, fineness=2))
+        (value,), (error,) = subject.with_drift(finer, 2)
+    if error > 0.1 * value:
+        raise ParameterError(f"The luminosity in l = {l} is lost in a noise of {error:.1g}.")
+    return Answer(value, error)
+
+# %% ../../../nbs/cones/radiation/21_questions.ipynb #854a23f1
+USUAL_DURATION, LONGEST_DURATION = 60, 600  # masses; the cost grows as the square
+FEWEST_RADIANS, HIGHEST_FREQUENCY = 1.5, 1
+MODE_AIM, MODE_WORST = 2e-3, 0.03  # relative errors
+
+
+def _last_needed(spacetime: RayRecord, duration: float) -> float:
+    return spacetime.settled + 2 * quanta.WINGS * duration
+
+
+def _fits(spacetime: RayRecord, duration: float) -> bool:
+    short = duration <= LONGEST_DURATION * spacetime.mass
+    return short or _last_needed(spacetime, duration) <= spacetime.end
+
+
+def _durations(spacetime: RayRecord, omega: Array, given: float | None) -> Array:
+    """How long the packet of each frequency lasts."""
+    if given is not None:
+        return np.full(len(omega), given)
+    usual, longest = USUAL_DURATION * spacetime.mass, LONGEST_DURATION * spacetime.mass
+    doublings = np.ceil(np.log2(FEWEST_RADIANS * (1 - 1e-9) / usual) - np.log2(omega))
+    return np.asarray(np.minimum(usual * 2 ** np.clip(doublings, 0, 10), longest))
+
+
+def _too_short(spacetime: RayRecord, given: float | None, omega: Array) -> str:
+    duration = _durations(spacetime, omega, given)[0]
+    needed = 1.01 * FEWEST_RADIANS / omega[0]
+    u_max = _last_needed(spacetime, 1.02 * needed)
+    also = "" if _fits(spacetime, 1.01 * needed) else f", in a run with u_max = {u_max:.4g}"
+    return (
+        f"A packet of duration = {duration:.4g} is too short to have the frequency omega = {omega[0]:g}: "
+        f"their product must be at least {FEWEST_RADIANS}. Raise the duration to {needed:.3g}{also}."
+    )
+
+
+def with_mode_drift(subject: Subject, found: Estimate, M_omega: Array) -> Estimate:
+    """Add the error of the mass, on which Planck's law and the greybody factor depend."""
+    return subject.with_drift(found, 2 + 8 * np.pi * M_omega)
+
+
+def modes(subject: Subject, what: str, omega: Value, l: int, duration: float | None) -> Answer:
+    """One entry of `quanta.Modes`, named by `what`, for a user's frequencies."""
+    asked, l, mass = Entries("omega", omega), subject.multipole(l), subject.spacetime.mass
+    if duration is not None:
+        duration = parse_value("duration", duration, positive)
+        if not _fits(subject.spacetime, duration):
+            raise ParameterError(
+                f"A mode of duration = {duration:g} would last until u = "
+                f"{_last_needed(subject.spacetime, duration):.4g}, past the end of the run at u = "
+                f"{subject.spacetime.end:.4g}. Keep it under {LONGEST_DURATION * mass:.4g}, or raise u_max."
+            )
+    lengths = partial(_durations, subject.spacetime, given=duration)
+
+    def too_faint(bad: Array) -> str:
+        return (
+            f"The {what} at omega = {bad[0]:g}, in l = {l}, is below the noise of this run: "
+            f"M omega is {bad[0] * mass:.3g}."
+        )
+
+    asked.rule_out(asked.open <= 0, lambda bad: f"omega = {bad[0]:g} must be positive.")
+    brief = asked.open * lengths(asked.open) < FEWEST_RADIANS * (1 - 1e-9)
+    asked.rule_out(brief, partial(_too_short, subject.spacetime, duration))
+    highest = HIGHEST_FREQUENCY * (2 if what == "pairing" else 1) / mass + 4 / lengths(asked.open)
+    asked.rule_out(asked.open > highest, too_faint)
+    if not len(asked.open):
+        return Answer(asked.spread(asked.open), asked.spread(asked.open), asked.points.doubts)
+
+    def ask(frequencies: Array, effort: Effort) -> Estimate:
+        length, partners = lengths(frequencies)[0], what != "occupation"
+        spacetime = subject.reaching(_last_needed(subject.spacetime, length))
+        found = quanta.late_modes(spacetime, frequencies, [l], length, effort, partners)
+        return Estimate(*(x[0] for x in getattr(found, what)))
+
+    found = [
+        subject.refined(
+            partial(ask, group), lambda x: x.error > MODE_AIM * x.value + 5 * quanta.QUANTA_NOISE
+        )
+        for alike in np.split(asked.open, np.flatnonzero(np.diff(lengths(asked.open))) + 1)
+        for group in np.array_split(alike, -(-len(alike) // GROUP))
+    ]
+    value, error = with_mode_drift(subject, Estimate(*np.hstack(found)), mass * asked.open)
+    asked.rule_out(lost := error > MODE_WORST * value, too_faint)
+    return Answer(asked.spread(value[~lost]), asked.spread(error[~lost]), asked.points.doubts)

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...common.gravity.initial_data import Pulse, TrappedError, gaussian_pulse
 from ...common.inputs.incoming import Samples, incoming_pulse
-from ...common.inputs.noise import Profile, cleaned
 from ...common.inputs.request import PulseFromInfinity, PulseOnSlice, Request, keyword
+from ...common.inputs.tabulating import Profile, cleaned
 from spherico_nb.common.inputs.values import (
     ParameterError,
     TrappedPulseError,
@@ -23,8 +23,7 @@ from spherico_nb.common.inputs.values import (
     positive,
 )
 from ...common.numerics.jit import Value
-from ..geometry.first_cone import first_cone
-from ..geometry.first_slice import slice_at_rest
+from ..geometry.first_cone import first_cone, slice_at_rest
 from ..geometry.rays import Start
 
 # %% ../../../nbs/cones/radiation/20_request.ipynb #d9c9c5b0

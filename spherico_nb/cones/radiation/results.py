@@ -17,17 +17,19 @@ from ...common.harness.results import Result
 from ...common.inputs.values import ParameterError
 from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord
-from spherico_nb.cones.radiation.late import (
+from .measuring import Estimate
+from .power import power
+from spherico_nb.cones.radiation.questions import (
     DURATION,
     FREQUENCIES,
     Late,
+    Subject,
+    correlation,
     luminosity,
     modes,
+    usual_smoothing,
     with_mode_drift,
 )
-from .measuring import Estimate
-from .power import power
-from .questions import Subject, correlation, usual_smoothing
 
 # %% ../../../nbs/cones/radiation/24_results.ipynb #958ff43f
 def steady(found: "Hawking", wanted: str) -> Late:

@@ -18,8 +18,7 @@ from ..formulations.first_order import FIRST_ORDER
 from ..kernels.geometry import advance_published, advance_radiative
 from ..kernels.sweeps import RADIAL_KERNELS, RESCALED_KERNELS
 from ..quantum.layouts import RadialLayout, RescaledLayout
-from .clocks import Ladder
-from .scheme import Findings, Scheme, Stretched
+from .scheme import Findings, Ladder, Scheme, Stretched
 
 # %% ../../../nbs/slices/schemes/03_without_shift.ipynb #febc9735
 COLLAPSED = 0.05  # the lapse

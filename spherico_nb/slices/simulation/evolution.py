@@ -22,7 +22,7 @@ from ..schemes.table import scheme_of
 from .coupling import start
 from .health import Audit, Breakdown, find_breakdown, likely_cause
 from .spacetime import Refiner
-from ..storage.checkpoints import Checkpoint
+from ..storage.folder import Checkpoint
 from ..storage.results import CENTRAL, HISTORY, lost_probe
 
 # %% ../../../nbs/slices/simulation/08_evolution.ipynb #2b3aa4cc
