@@ -162,7 +162,6 @@ website:
                   - nbs/slices/simulation/08_evolution.ipynb
                   - nbs/slices/simulation/09_snapshots.ipynb
                   - nbs/slices/simulation/11_refusals.ipynb
-                  - nbs/slices/simulation/16_reach.ipynb
                   - nbs/slices/simulation/17_choices.ipynb
                   - nbs/slices/simulation/13_driver.ipynb
               - section: Measuring

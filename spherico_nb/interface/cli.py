@@ -76,11 +76,8 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 # %% ../../nbs/interface/05_cli.ipynb #587faa15
-def _protect_values(arguments: Sequence[str]) -> list[str]:
-    return [
-        f" {word}" if i > 1 and arguments[i - 2] in ("-p", "-g") else word
-        for i, word in enumerate(arguments)
-    ]
+def _protect_values(words: Sequence[str]) -> list[str]:
+    return [f" {x}" if i > 1 and words[i - 2] in ("-p", "-g") else x for i, x in enumerate(words)]
 
 
 def _pairs(pairs: list[list[str]]) -> dict[str, Any]:

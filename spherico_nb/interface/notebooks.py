@@ -14,22 +14,11 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..common.inputs import values
 from ..common.inputs.input_files import read_bytes
 from ..common.inputs.request import check_name
 from ..common.inputs.solvers import ROWS
-from spherico_nb.common.inputs.values import (
-    ParameterError,
-    Parser,
-    Quoted,
-    flag,
-    integer,
-    items,
-    nearest,
-    number,
-    number_or_text,
-    one_of,
-    parse_value,
-)
+from ..common.inputs.values import ParameterError, Parser, Quoted
 from ..slices.schemes.parameters import DECLARED
 
 # %% ../../nbs/interface/02_notebooks.ipynb #cf2a76ec
@@ -94,7 +83,7 @@ def _as_python(cell: str) -> str:
 
 
 def _default(node: ast.expr) -> Any:
-    for evaluate in (ast.literal_eval, number):
+    for evaluate in (ast.literal_eval, values.number):
         with suppress(ValueError, TypeError):
             return evaluate(ast.unparse(node))
     return None
@@ -110,7 +99,7 @@ def _injected(path: Path, cell: str) -> dict[str, Any]:
         try:
             return ast.literal_eval(node)
         except ValueError:
-            return number(ast.unparse(node))
+            return values.number(ast.unparse(node))
 
     found = {}
     try:
@@ -133,7 +122,7 @@ def open_notebook(name: str) -> Notebook:
     path = Path(os.path.expanduser(name)) if name.endswith(".ipynb") else shipped().get(name)
     if path is None or not path.is_file():
         raise ParameterError(
-            f"There is no notebook {name!r}.{nearest(name, shipped())} See `spherico list`."
+            f"There is no notebook {name!r}.{values.nearest(name, shipped())} See `spherico list`."
         )
     cells = _read_cells(path)
     try:
@@ -160,11 +149,16 @@ def open_notebook(name: str) -> Notebook:
     return Notebook(path.absolute(), summary, code, defaults, annotations, comments, injected)
 
 # %% ../../nbs/interface/02_notebooks.ipynb #1857247b
-PARSERS: dict[str, Parser] = {"bool": flag, "int": integer, "float": number, "str": str}
+PARSERS: dict[str, Parser] = {
+    "bool": values.flag,
+    "int": values.integer,
+    "float": values.number,
+    "str": str,
+}
 
 
 def _list_of(parse: Parser) -> Parser:
-    return lambda value: [parse(item) for item in items(value)]
+    return lambda value: [parse(item) for item in values.items(value)]
 
 
 def _absolute_path(value: Any) -> Any:
@@ -173,7 +167,7 @@ def _absolute_path(value: Any) -> Any:
 
 def _height_or_table(value: Any) -> Any:
     with suppress(ValueError):
-        return number(value)
+        return values.number(value)
     if not (isinstance(value, str) and os.path.isfile(os.path.expanduser(value))):
         raise ValueError("it is no finite number, and there is no such file")
     return _absolute_path(value)
@@ -182,13 +176,13 @@ def _height_or_table(value: Any) -> Any:
 def _parser_like(default: Any) -> Parser:
     if isinstance(default, list | tuple):
         return _list_of(_parser_like(default[0] if default else None))
-    return PARSERS.get(type(default).__name__, number_or_text)
+    return PARSERS.get(type(default).__name__, values.number_or_text)
 
 
 def _parser(notebook: Notebook, name: str) -> Parser:
     default = notebook.defaults.get(name)
     if name == "size" and default in ("quick", "paper"):
-        return one_of("quick", "paper")
+        return values.one_of("quick", "paper")
     if name == "profile" and (default is None or isinstance(default, str)):
         return _absolute_path
     if name == "incoming" and "spherico_nb" in notebook.code:
@@ -212,8 +206,8 @@ def convert(notebook: Notebook, name: str, value: Any) -> Any:
     check_name(name, notebook.names)
     if value is None or (type(value) is str and value in ("None", "null")):
         return None
-    result = parse_value(name, value, parse := _parser(notebook, name))
-    if parse is number_or_text and isinstance(result, str) and not isinstance(value, Quoted):
+    result = values.parse_value(name, value, parse := _parser(notebook, name))
+    if parse is values.number_or_text and isinstance(result, str) and not isinstance(value, Quoted):
         with suppress(ValueError):
             float(result)
             warnings.warn(

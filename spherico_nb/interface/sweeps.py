@@ -77,10 +77,10 @@ def _execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> str:
         file.write_text(yaml.safe_dump(parameters, default_style='"'))
         command = [sys.executable, "-m", "spherico_nb", "run", str(notebook), "-f", str(file)]
         command += ["--out", str(folder), "--overwrite"]
-        code = subprocess.call(command, stdout=output, stderr=output, env=without_launcher())
+        ended = subprocess.run(command, stdout=output, stderr=output, env=without_launcher())
     lines = log.read_text(errors="replace").splitlines()
     errors = [line.removeprefix("spherico: ") for line in lines if line.startswith("spherico: ")]
-    return [f"exit status {code}", *errors][-1] if code else ""
+    return [f"exit status {ended.returncode}", *errors][-1] if ended.returncode else ""
 
 
 def _run_point(notebook: Notebook, parameters: dict[str, Any], folder: Path) -> dict[str, Any]:

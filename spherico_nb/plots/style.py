@@ -118,12 +118,7 @@ def say(ax: "Axes", words: str) -> None:
     ax.set(xticks=[], yticks=[])
 
 # %% ../../nbs/plots/01_style.ipynb #ee551676
-LEGEND: dict[str, Any] = {
-    "frameon": False,
-    "fontsize": "small",
-    "columnspacing": 1.2,
-    "handletextpad": 0.5,
-}
+LEGEND: dict[str, Any] = dict(frameon=False, fontsize="small", columnspacing=1.2, handletextpad=0.5)
 
 
 def legend_above(ax: "Axes", columns: int = 3) -> None:
@@ -165,9 +160,7 @@ def png(figure: "Figure", dpi: float = DPI, least_width: float = 0) -> bytes:
     from PIL import Image
 
     drawn, packed = BytesIO(), BytesIO()
-    figure.savefig(
-        drawn, format="png", dpi=dpi, facecolor="white", pil_kwargs={"compress_level": 0}
-    )
+    figure.savefig(drawn, format="png", dpi=dpi, facecolor="w", pil_kwargs={"compress_level": 0})
     with Image.open(drawn) as picture:
         width = max(picture.width, round(least_width * dpi))
         page = Image.new("RGB", (width, picture.height), "white")

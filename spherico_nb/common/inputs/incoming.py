@@ -13,25 +13,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from . import tabulating
 from .input_files import Columns, read_profile
-from spherico_nb.common.inputs.tabulating import (
-    NEAREST,
-    RUNG,
-    check_values,
-    checked,
-    evaluate,
-    scan,
-    two_columns,
-)
 from .values import ParameterError, number
-from spherico_nb.common.numerics.fitting import (
-    Function,
-    fit_within,
-    follow,
-    rows_of,
-    scatter,
-    steadied,
-)
+from ..numerics import fitting
+from ..numerics.fitting import Function
 from ..numerics.jit import Array, Value
 
 
@@ -74,13 +60,19 @@ EPSILON = float(np.finfo(float).eps)
 
 def _search(function: Function) -> tuple[Array, Array]:
     """The function on a ladder through both signs of v."""
-    for rung in (RUNG, RUNG / 16):  # a thin pulse far away may lie between the rungs
-        v, psi = np.c_[np.fliplr(scan(function, -NEAREST, rung)), scan(function, NEAREST, rung)]
+    for rung in (
+        tabulating.RUNG,
+        tabulating.RUNG / 16,
+    ):  # a thin pulse far away may lie between the rungs
+        v, psi = np.c_[
+            np.fliplr(tabulating.scan(function, -tabulating.NEAREST, rung)),
+            tabulating.scan(function, tabulating.NEAREST, rung),
+        ]
         if not (finite := np.isfinite(psi)).any():
-            evaluate(function, np.zeros(2))  # its own error says more than ours
+            tabulating.evaluate(function, np.zeros(2))  # its own error says more than ours
             raise ValueError("the function has no finite value")
         v, psi = np.array([v, psi])[:, finite.argmax() : len(v) - finite[::-1].argmax()]
-        check_values(v, psi, "v")
+        tabulating.check_values(v, psi, "v")
         if np.ptp(psi):
             # Next to v = 0, a formula such as (1 - cos v) / v^2 gives only its rounding.
             tall = np.abs(v[np.abs(psi - psi[0]) > np.ptp(psi) / 4]).max()
@@ -117,13 +109,13 @@ def sample_function(function: Function) -> Samples:
     """Samples through which a spline follows `function` to rounding."""
 
     def values(v: Array) -> Array:
-        check_values(v, psi := evaluate(function, v), "v")
+        tabulating.check_values(v, psi := tabulating.evaluate(function, v), "v")
         return psi
 
     v, scale = _live_part(function)
-    steady, height = steadied(values, v, psi := values(v)), np.ptp(psi)
+    steady, height = fitting.steadied(values, v, psi := values(v)), np.ptp(psi)
     rounding = 4 * EPSILON * (np.abs(psi).max() + np.abs(v).min() * height / scale)
-    knots, misses = follow(steady, v, QUIET / 10 * height + rounding, scale / 128, DEGREE)
+    knots, misses = fitting.follow(steady, v, QUIET / 10 * height + rounding, scale / 128, DEGREE)
     if misses.max() > ROUGHEST * height:
         raise ValueError(f"the function is not smooth near v = {knots[misses.argmax()]:.3g}")
     return Samples(tuple(knots.tolist()), tuple(steady(knots).tolist()))
@@ -133,12 +125,12 @@ def sample_function(function: Function) -> Samples:
 def _curve(samples: Samples, rival: bool) -> Value:
     from scipy.interpolate import make_interp_spline
 
-    (v, psi, slack), degree = rows_of(samples), DEGREE - 2 * rival
+    (v, psi, slack), degree = fitting.rows_of(samples), DEGREE - 2 * rival
     if rival:
         wave = np.cos(3.5 * v * np.abs(np.gradient(psi, v)).max() / np.ptp(psi))
         psi, slack = psi + 2 * slack * wave * (psi != psi[0]) * (psi != psi[-1]), 3 * slack
-    if slack.any() or scatter(v, psi).max() < 1e-14 * np.abs(psi).max():
-        spline = fit_within(v, psi, slack, degree)
+    if slack.any() or fitting.scatter(v, psi).max() < 1e-14 * np.abs(psi).max():
+        spline = fitting.fit_within(v, psi, slack, degree)
         spline.c -= spline.c[0]
         return spline
     return make_interp_spline(v, psi - psi[0], k=degree)
@@ -146,8 +138,8 @@ def _curve(samples: Samples, rival: bool) -> Value:
 
 def _table(value: Any) -> Samples:
     forms = "a number, a function of v, two real arrays (v, R Phi) of one length, or a file"
-    v, psi = two_columns(value, forms)
-    pulse = incoming_pulse(samples := Samples(*checked(v, psi, "v", 2 * DEGREE)), 1, 1)
+    v, psi = tabulating.two_columns(value, forms)
+    pulse = incoming_pulse(samples := Samples(*tabulating.checked(v, psi, "v", 2 * DEGREE)), 1, 1)
     slope, bend = (np.abs(pulse.psi(pulse.knots, n)) for n in (1, 2))
     if slope[end := 0 if slope[0] > slope[-1] else -1] > 2e-3 * slope.max():
         raise ValueError(

@@ -18,15 +18,8 @@ import numpy as np
 from ..gravity.initial_data import Pulse, tabulated_pulse
 from .input_files import Columns, read_profile
 from .values import LARGEST, ParameterError, ResolutionWarning
-from spherico_nb.common.numerics.fitting import (
-    Function,
-    distinct,
-    fit_within,
-    rounding,
-    rows_of,
-    scatter,
-    steadied,
-)
+from ..numerics import fitting
+from ..numerics.fitting import Function
 from ..numerics.jit import Array, Value
 
 # %% ../../../nbs/common/inputs/09_tabulating.ipynb #10476431
@@ -105,9 +98,11 @@ def _resolved(function: Function, end: float) -> tuple[Array, Array] | None:
         r, Phi = _rows(function, end, count)
         if not (np.abs(Phi) < 1e100).all():
             return r, Phi  # to be refused by its radius
-        miss = scatter(r, Phi).max() / np.ptp(Phi) if np.ptp(Phi) else np.inf
+        miss = fitting.scatter(r, Phi).max() / np.ptp(Phi) if np.ptp(Phi) else np.inf
         if miss < 1e-8 or before / 30 < miss < 1e-4:  # or it is no smoother than that
-            return r, steadied(partial(evaluate, function), r, Phi)(r) if miss > 1e-11 else Phi
+            return r, fitting.steadied(partial(evaluate, function), r, Phi)(
+                r
+            ) if miss > 1e-11 else Phi
         before, count = miss, 2 * count
     return None
 
@@ -128,12 +123,9 @@ def tabulate(function: Function, r_max: float) -> tuple[Array, Array]:
         fault = f"it has mass out to r = {felt:.3g}, which is too far for its finest detail"
     if np.abs(usual[1]).max() * 1e-3 <= abs(usual[1][-1]):
         raise ParameterError(f"The profile does not fit: {fault}. Make it vanish further in.")
-    warnings.warn(
-        f"The profile is read only out to r_max = {r_max:g}, since {fault}. If it is meant to end "
-        "there, give it as arrays (r, Phi).",
-        ResolutionWarning,
-        stacklevel=2,
-    )
+    cut = f"The profile is read only out to r_max = {r_max:g}, since {fault}."
+    advice = "If it is meant to end there, give it as arrays (r, Phi)."
+    warnings.warn(f"{cut} {advice}", ResolutionWarning, stacklevel=2)
     return _resolved(function, r_max) or usual
 
 
@@ -157,10 +149,10 @@ def mirrored(r: Array, *columns: Array) -> Array:
 @lru_cache(maxsize=4)
 def cleaned(table: Table) -> tuple[Array, Array]:
     """The rows of a profile, each moved within its rounding onto a smooth, even curve."""
-    r, Phi, slack = rows_of(table)
+    r, Phi, slack = fitting.rows_of(table)
     if slack.any():
         x, y, slack = mirrored(r, Phi, slack)
-        curve = fit_within(x, y, slack, degree=7)
+        curve = fitting.fit_within(x, y, slack, degree=7)
         Phi = (curve(r.clip(max=curve.t[-1])) + curve((-r).clip(curve.t[0]))) / 2
     return r, Phi
 
@@ -211,12 +203,12 @@ def check_values(x: Array, y: Array, axis: str) -> None:
 def checked(x: Array, y: Array, axis: str, fewest: int) -> Table:
     """Two sorted columns as they are stored, unless they make no curve."""
     check_values(x, y, axis)
-    if len(x) < fewest or (new := distinct(x)).sum() < fewest:
+    if len(x) < fewest or (new := fitting.distinct(x)).sum() < fewest:
         raise ValueError(f"a table needs at least {fewest} rows")
     if np.ptp(y) == 0:
         raise ValueError("it is constant; for flat space give a height of 0, and no table")
     allowed = 2 * np.abs(np.gradient(y[new], x[new])).max() * np.diff(x) + 1e-6 * np.ptp(y)
-    if (bad := ~new[1:] & (np.abs(np.diff(y)) > allowed + 2 * rounding(y)[1:])).any():
+    if (bad := ~new[1:] & (np.abs(np.diff(y)) > allowed + 2 * fitting.rounding(y)[1:])).any():
         raise ValueError(f"{axis} = {x[1:][bad][0]:g} is repeated, with another value")
     return tuple(x.tolist()), tuple(y.tolist())
 
@@ -231,10 +223,12 @@ def profile_table(value: Any) -> Profile:
     if (ghost := r < 0).sum() > (~ghost).sum() + 1:
         raise ValueError("most of its radii are negative; r is the first column")
     table = checked(np.abs(r[~ghost]), Phi[~ghost], "r", 8)
-    r, Phi = np.array(table)[:, distinct(r[~ghost])]
+    r, Phi = np.array(table)[:, fitting.distinct(r[~ghost])]
     if r[0] > 1.5 * (r[1] - r[0]):
         raise ValueError(f"r must start at or next to 0, not at {r[0]:g}")
-    noise = np.sort(scatter(r, Phi))[-24] if len(r) > 48 else 0  # a corner upsets fewer rows
+    noise = (
+        np.sort(fitting.scatter(r, Phi))[-24] if len(r) > 48 else 0
+    )  # a corner upsets fewer rows
     slope = np.polynomial.Polynomial.fit(r[:3], Phi[:3], 2).deriv()(0.0)
     if abs(slope) > 0.2 * np.abs(np.diff(Phi) / np.diff(r)).max() + 4 * noise / (r[1] - r[0]):
         raise ValueError(

@@ -15,17 +15,9 @@ from numpy.typing import NDArray
 from ...common.harness.points import Answer
 from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord
-from . import quanta
+from . import quanta, questions
 from .measuring import Effort, Estimate
-from spherico_nb.cones.radiation.questions import (
-    AIM,
-    OF_VACUUM,
-    Entries,
-    Subject,
-    checked_smoothing,
-    holding,
-    last_room,
-)
+from .questions import AIM, OF_VACUUM, Entries, Subject
 
 # %% ../../../nbs/cones/radiation/27_power.ipynb #d9991b2c
 def _natural_power(spacetime: RayRecord) -> float:
@@ -175,7 +167,7 @@ def _first_widths(spacetime: RayRecord, u: Array) -> Array:
     in_sight = spacetime.has_slice & (u < spacetime.steady)
     longest = np.select([focused, in_sight], [width / 4, width], max(width, 2 * mass))
     wanted = np.minimum(longest, 0.5 / np.interp(u, spacetime.time, spacetime.peeling))
-    room = np.maximum((last_room(spacetime) - u) / quanta.SHARP_WINGS / (2 * mass), 1)
+    room = np.maximum((questions.last_room(spacetime) - u) / quanta.SHARP_WINGS / (2 * mass), 1)
     doublings = np.minimum(np.round(np.log2(wanted / (2 * mass))), np.floor(np.log2(room)))
     return np.asarray(2 * mass * 2**doublings)
 
@@ -234,9 +226,9 @@ def power(
     asked, multipole = Entries("u", u), subject.multipole_or_all(l)
     if multipole is None or smoothing is None:
         subject = subject.closely_recorded
-    width = checked_smoothing(subject.spacetime, smoothing)
+    width = questions.checked_smoothing(subject.spacetime, smoothing)
     wings = (quanta.SHARP_WINGS if smoothing is None else quanta.WINGS) * width
-    spacetime, found = holding(subject, wings, asked), Estimate(np.empty(0), np.empty(0))
+    spacetime, found = questions.holding(subject, wings, asked), Estimate(np.empty(0), np.empty(0))
     if len(asked.open) and smoothing is None:
         found = _unsmoothed(subject, spacetime, asked.open, multipole)
     elif len(asked.open):

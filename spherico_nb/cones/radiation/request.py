@@ -11,17 +11,11 @@ from typing import Any, Self
 import numpy as np
 
 from ...common.gravity.initial_data import Pulse, TrappedError, gaussian_pulse
+from ...common.inputs import values
 from ...common.inputs.incoming import Samples, incoming_pulse
 from ...common.inputs.request import PulseFromInfinity, PulseOnSlice, Request, keyword
 from ...common.inputs.tabulating import Profile, cleaned
-from spherico_nb.common.inputs.values import (
-    ParameterError,
-    TrappedPulseError,
-    count,
-    number,
-    parse_value,
-    positive,
-)
+from ...common.inputs.values import ParameterError, TrappedPulseError
 from ...common.numerics.jit import Value
 from ..geometry.first_cone import first_cone, slice_at_rest
 from ..geometry.rays import Start
@@ -37,10 +31,10 @@ class HawkingRequest(PulseFromInfinity, PulseOnSlice):
     solver = "hawking"
 
     l_max: int = keyword(
-        2, count, "The largest multipole that is stored, or can be asked for alone."
+        2, values.count, "The largest multipole that is stored, or can be asked for alone."
     )
     u_max: float | None = keyword(
-        None, number, "A Bondi time that the run must reach, if it would not by itself."
+        None, values.number, "A Bondi time that the run must reach, if it would not by itself."
     )
 
     @classmethod
@@ -53,7 +47,9 @@ class HawkingRequest(PulseFromInfinity, PulseOnSlice):
                 "for a pulse on a slice. Give one kind of pulse."
             )
         if request.u_max is not None and not isinstance(request.incoming, Samples):
-            parse_value("u_max", request.u_max, positive)  # a user's own pulse may come earlier
+            values.parse_value(
+                "u_max", request.u_max, values.positive
+            )  # a user's own pulse may come earlier
         if request.l_max > HIGHEST_MULTIPOLE:
             raise ParameterError(
                 f"l_max = {request.l_max} is above {HIGHEST_MULTIPOLE}. A hole radiates 99.99 % of "

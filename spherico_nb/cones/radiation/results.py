@@ -17,19 +17,10 @@ from ...common.harness.results import Result
 from ...common.inputs.values import ParameterError
 from ...common.numerics.jit import Array, Value
 from ..geometry.spacetime import RayRecord
+from . import questions
 from .measuring import Estimate
 from .power import power
-from spherico_nb.cones.radiation.questions import (
-    DURATION,
-    FREQUENCIES,
-    Late,
-    Subject,
-    correlation,
-    luminosity,
-    modes,
-    usual_smoothing,
-    with_mode_drift,
-)
+from .questions import DURATION, FREQUENCIES, Late, Subject
 
 # %% ../../../nbs/cones/radiation/24_results.ipynb #958ff43f
 def steady(found: "Hawking", wanted: str) -> Late:
@@ -44,7 +35,9 @@ def steady(found: "Hawking", wanted: str) -> Late:
 
 def stored_spectrum(found: "Hawking") -> Estimate:
     """The occupations that were measured at once, as (multipole, frequency), with their whole errors."""
-    return with_mode_drift(found._subject, steady(found, "spectrum").occupation, FREQUENCIES)
+    return questions.with_mode_drift(
+        found._subject, steady(found, "spectrum").occupation, FREQUENCIES
+    )
 
 # %% ../../../nbs/cones/radiation/24_results.ipynb #9dd04d3a
 ABOUT = {
@@ -138,7 +131,7 @@ class Hawking(Result):
     @property
     def smoothing(self) -> float:
         """A smoothing that suits this pulse, and the default of `correlation`: 2 M, or with no hole 0.6 widths."""
-        return usual_smoothing(self.spacetime)
+        return questions.usual_smoothing(self.spacetime)
 
     @cached_property
     def _subject(self) -> Subject:
@@ -181,7 +174,7 @@ class Hawking(Result):
         l = self._subject.multipole_or_all(l)
         if self.late is None:
             return Answer(np.zeros(()), np.zeros(())).given_out(uncertainty)
-        return luminosity(self._subject, self.late.luminosity, l).given_out(uncertainty)
+        return questions.luminosity(self._subject, self.late.luminosity, l).given_out(uncertainty)
 
     def temperature(self, uncertainty: bool = False) -> Any:
         """The temperature of Planck's law that, times the greybody factor, best fits the occupations.
@@ -218,7 +211,7 @@ class Hawking(Result):
         """
         steady(self, "late mode to count")
         what = "partner" if partner else "occupation"
-        return modes(self._subject, what, omega, l, duration).given_out(uncertainty)
+        return questions.modes(self._subject, what, omega, l, duration).given_out(uncertainty)
 
     def pairing(
         self, omega: Value, l: int = 0, duration: float | None = None, uncertainty: bool = False
@@ -235,7 +228,7 @@ class Hawking(Result):
             The pairing, in the shape of `omega`.
         """
         steady(self, "late mode to pair")
-        return modes(self._subject, "pairing", omega, l, duration).given_out(uncertainty)
+        return questions.modes(self._subject, "pairing", omega, l, duration).given_out(uncertainty)
 
     def correlation(
         self,
@@ -259,4 +252,6 @@ class Hawking(Result):
             The covariance, with the axes of `u` and then those of `partner_u`.
         """
         steady(self, "partner behind a horizon")
-        return correlation(self._subject, u, partner_u, l, smoothing).given_out(uncertainty)
+        return questions.correlation(self._subject, u, partner_u, l, smoothing).given_out(
+            uncertainty
+        )

@@ -128,10 +128,8 @@ def estimate_error(
     scheme, halved = scheme_of(p), measure(rerun(run, p.cells, split=2))
     in_time = (value - halved) / (1 - 2.0**-scheme.time_order)
     steps = [scheme.clock.matching_cfl(p.cfl, n / p.cells) / n * p.cells / p.cfl for n in cells]
-    in_space = [
-        x - in_time * step**scheme.time_order
-        for x, step in zip((coarse, medium, fine), steps, strict=True)
-    ]
+    values = zip((coarse, medium, fine), steps, strict=True)
+    in_space = [x - in_time * step**scheme.time_order for x, step in values]
     limit, doubt = richardson(in_space, cells[2] / cells[1], scheme.order)
     rounding = np.finfo(float).eps * (1 + run[-1].step) ** 0.5 * np.abs(value)
     error = np.abs(in_time) + np.abs(value - in_time - limit) + doubt + rounding

@@ -12,15 +12,8 @@ from typing import Any
 import numpy as np
 
 from ...common.harness.progress import ProgressBar, progress_bar
-from spherico_nb.common.inputs.values import (
-    ParameterError,
-    ResolutionWarning,
-    at_least,
-    integer,
-    number,
-    one_of,
-    parse_value,
-)
+from ...common.inputs import values
+from ...common.inputs.values import ParameterError, ResolutionWarning, parse_value
 from ...common.numerics.jit import Array
 from . import scaling
 from .families import Family, Trial, Vary
@@ -77,7 +70,7 @@ class Threshold:
 
     def scaling_law(self, of: str = "curvature") -> scaling.ScalingLaw:
         """The data and the fit, from the "curvature" below the threshold or the "mass" above it."""
-        by_mass = parse_value("of", of, one_of("curvature", "mass")) == "mass"
+        by_mass = parse_value("of", of, values.one_of("curvature", "mass")) == "mass"
         if self.digits < 8:
             raise ValueError(
                 f"The scaling law needs 8 digits of the threshold, and the search has {self.digits}."
@@ -129,8 +122,8 @@ def _around_guess(family: Family, low: float, high: float, width: float) -> list
         return []
     # No closer than is needed: the nearer to the threshold, the longer a trial takes.
     offset = math.copysign(max(GUESS_ERROR * way, 0.4 * width), low + high - 2 * guess)
-    values = [guess + offset * (-1) ** n * 4 ** (n // 2) for n in range(family.workers)]
-    return [value for value in values if low < value < high]
+    nearby = [guess + offset * (-1) ** n * 4 ** (n // 2) for n in range(family.workers)]
+    return [value for value in nearby if low < value < high]
 
 
 def _narrow(
@@ -153,12 +146,9 @@ def _narrow(
         if any(trial.outcome != "undecided" for trial in trials):
             setbacks = 0
         elif not guessed and (setbacks := setbacks + 1) == 3:
-            warnings.warn(
-                f"The search stops at {reached} digits, where runs are undecided: "
-                f"{trials[0].reason}. Raise cells or t_max.",
-                ResolutionWarning,
-                stacklevel=3,
-            )
+            stop = f"The search stops at {reached} digits, where runs are undecided"
+            message = f"{stop}: {trials[0].reason}. Raise cells or t_max."
+            warnings.warn(message, ResolutionWarning, stacklevel=3)
             break
     return low, high
 
@@ -211,8 +201,11 @@ def find_threshold(
     Example:
         print(sp.find_threshold(0.16, 0.18, digits=2, threads=1).value)
     """
-    lower, upper = parse_value("lower", lower, number), parse_value("upper", upper, number)
-    digits = parse_value("digits", digits, at_least(integer, 1))
+    lower, upper = (
+        parse_value("lower", lower, values.number),
+        parse_value("upper", upper, values.number),
+    )
+    digits = parse_value("digits", digits, values.at_least(values.integer, 1))
     if digits > 14:
         raise ParameterError(
             f"digits = {digits} is refused: rounding errors decide the outcome beyond 14."

@@ -146,10 +146,8 @@ class Family:
     def __init__(self, ends: tuple[float, float], vary: Vary, given: dict[str, Any]) -> None:
         if isinstance(vary, str):
             check_name(vary, DECLARED, "simulate")
-            if vary in given:
-                raise ParameterError(
-                    f"{vary} is what the search varies, so it cannot be given too."
-                )
+        if isinstance(vary, str) and vary in given:
+            raise ParameterError(f"{vary} is what the search varies, so it cannot be given too.")
         options = Parameters.parse(**{name: given.pop(name, None) for name in RUNNING})
         if Parameters.parse(**given).n_k:
             raise ParameterError("find_threshold is for classical runs: leave n_k at 0.")
@@ -199,11 +197,8 @@ class Family:
                 self.trials[int(path.name.split("-")[1]), trial.value] = trial
             return
         check_vacant(folder, overwrite)
-        self._header.update(
-            fingerprint=_fingerprint(members, DECLARED),
-            ends=ends,
-            parameters=json.dumps({**members[0], "profile": None}),
-        )
+        self._header.update(fingerprint=_fingerprint(members, DECLARED), ends=ends)
+        self._header.update(parameters=json.dumps({**members[0], "profile": None}))
 
     def keep(self) -> None:
         """Take the folder, in place of any search there. Until then the trials stay in memory."""
@@ -233,14 +228,12 @@ class Family:
 
         cells, values = cells or self.cells, [float(value) for value in values]
         new = [value for value in dict.fromkeys(values) if (cells, value) not in self.trials]
-        jobs = [
-            delayed(run_trial)(value, replace(self.parameters(value), cells=cells)) for value in new
-        ]
+        members = {value: replace(self.parameters(value), cells=cells) for value in new}
         with ExitStack() as lock:
-            if self.folder and jobs and not self._header:
+            if self.folder and new and not self._header:
                 lock.enter_context(writer_lock(self.folder))
             pool = Parallel(workers or self.workers, return_as="generator_unordered", batch_size=1)
-            for trial in pool(jobs):
+            for trial in pool(delayed(run_trial)(value, p) for value, p in members.items()):
                 self.trials[cells, trial.value] = trial
                 self._save(cells, trial.value)
         return [self.trials[cells, value] for value in values]

@@ -12,7 +12,7 @@ import numpy as np
 from ...common.inputs.input_files import PathName
 from ...common.numerics.jit import Array, Value
 from ...common.numerics.stencils import interpolate, root_between
-from ..simulation.reach import reached
+from ..simulation.refusals import reached
 from ..storage.folder import given_run
 from ..storage.results import Run, Snapshot, part_with, snapshot_near
 

@@ -93,13 +93,8 @@ def constraints(
         - u.D_B * (0.25 * u.D_B + 0.5 * u.U_tilde + 2 * ratio * u.lam)
         + u.A * (coupling * T.rho - u.K_B * (2 * u.K - 3 * u.K_B))
     )
-    P = (
-        du.K_B
-        - 0.5 * u.D_B * (u.K - 3 * u.K_B)
-        - (over_r.K - 3 * over_r.K_B)
-        + 0.5 * coupling * T.j
-    )
-    return H, P
+    shear, shear_over_r = u.K - 3 * u.K_B, over_r.K - 3 * over_r.K_B
+    return H, du.K_B - 0.5 * u.D_B * shear - shear_over_r + 0.5 * coupling * T.j
 
 # %% ../../../nbs/slices/formulations/02_first_order.ipynb #2148b1d7
 @equation

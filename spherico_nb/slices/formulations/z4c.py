@@ -15,16 +15,8 @@ from ...common.gravity.slice import Slice, Stress
 from ...common.gravity.slicing import speeds
 from ...common.numerics.grid import Grid
 from ...common.numerics.jit import Array, Value, each, equation, replacer
-from spherico_nb.slices.formulations.conformal import (
-    Conformal,
-    Gauge,
-    conformal_slice,
-    conformal_stress,
-    connection,
-    inverse_A,
-    lapse_rate,
-    shift_rate,
-)
+from . import conformal
+from .conformal import Conformal, Gauge, conformal_slice
 from .formulation import Formulation
 
 # %% ../../../nbs/slices/formulations/07_z4c.ipynb #862bb569
@@ -38,7 +30,7 @@ def spreading(s: Slice, r: Value) -> Value:
 def ricci(u: Conformal, du: Conformal, ddu: Conformal, r: Value) -> tuple[Value, Value]:
     """The radial and the tangential Ricci curvature of the slice."""
     s, inv_b, inv_chi = conformal_slice(u, du, r), 1 / u.b, 1 / u.chi
-    D_b, D_chi, inv_A = du.b * inv_b, du.chi * inv_chi, inverse_A(u)
+    D_b, D_chi, inv_A = du.b * inv_b, du.chi * inv_chi, conformal.inverse_A(u)
     d_D_B = ddu.b * inv_b - D_b * D_b - 2 * (ddu.chi * inv_chi - D_chi * D_chi)
     excess = s.D_B * (1 / r + 0.25 * s.D_B)  # of (R' / R)^2 over 1 / r^2
     bending = inv_A * (0.5 * d_D_B + excess - 0.5 * s.D_A * spreading(s, r))
@@ -62,7 +54,7 @@ def mismatch(u: Conformal, du: Conformal, ddu: Conformal, r: Value) -> tuple[Val
     s, inv_b, inv_r = conformal_slice(u, du, r), 1 / u.b, 1 / r
     D_b = du.b * inv_b
     d_Delta = -2 * u.b * u.b * (D_b * (D_b + 3 * inv_r - s.lam) + ddu.b * inv_b - s.lam * inv_r)
-    return u.Lambda - connection(u.b, s), du.Lambda - d_Delta
+    return u.Lambda - conformal.connection(u.b, s), du.Lambda - d_Delta
 
 # %% ../../../nbs/slices/formulations/07_z4c.ipynb #b34af5ed
 CORE = 2.5  # in units of 1 / kappa1
@@ -97,8 +89,8 @@ def observed_rates(
     u: Conformal, du: Conformal, ddu: Conformal, extra: Stress, c: Z4cConstants, r: Value
 ) -> Conformal:
     """The rates that the observers see, with an `extra` source beside the classical field."""
-    s, inv_r, inv_A = conformal_slice(u, du, r), 1 / r, inverse_A(u)
-    T, alpha, K, shear = conformal_stress(u, du, extra), u.alpha, s.K, u.shear
+    s, inv_r, inv_A = conformal_slice(u, du, r), 1 / r, conformal.inverse_A(u)
+    T, alpha, K, shear = conformal.conformal_stress(u, du, extra), u.alpha, s.K, u.shear
     (E, J), (radial, tangential) = violations(u, du, ddu, T, c.coupling, r), ricci(u, du, ddu, r)
     gap, d_gap = mismatch(u, du, ddu, r)
     Z_A, Z_B = u.chi * u.chi * d_gap, u.chi * u.chi * gap * inv_r
@@ -109,7 +101,7 @@ def observed_rates(
     focusing = (1 / 3) * K * K + 1.5 * shear * shear
     focusing = focusing + 0.5 * c.coupling * (T.rho + T.S_A + 2 * T.S_B)
     tide = radial + Z_A - tangential - Z_B - c.coupling * (T.S_A - T.S_B)
-    Delta_rate = connection(u.b, s) * ((2 / 3) * swelling - du.beta) + u.b * u.b * (
+    Delta_rate = conformal.connection(u.b, s) * ((2 / 3) * swelling - du.beta) + u.b * u.b * (
         (4 / 3) * ddu.beta
         + ((8 / 3) * inv_r - 2 * s.lam) * straining
         - 2 * (du.alpha * shear + alpha * du.shear)
@@ -125,8 +117,8 @@ def observed_rates(
         shear=(2 / 3) * (alpha_B - alpha_A + alpha * tide) + alpha * K * shear,
         Theta=c.damping * alpha * (E + 0.5 * Z_A + Z_B) - c.kappa1 * (2 + c.kappa2) * u.Theta,
         Lambda=Delta_rate + 2 * alpha * u.b * u.b * (J + du.Theta) - 2 * core_damping(c, r) * gap,
-        alpha=lapse_rate(u, c.gauge),
-        beta=shift_rate(u, c.gauge.eta),
+        alpha=conformal.lapse_rate(u, c.gauge),
+        beta=conformal.shift_rate(u, c.gauge.eta),
         f=f_rate,
         g=g_rate,
         U=U_rate,
@@ -169,16 +161,13 @@ class Z4c(Formulation):
     def from_slice(self, grid: Grid, s: Slice) -> Array:
         chi = (s.A * s.B**2) ** (-1 / 6)
         b = s.B * chi**2
-        own = {
+        rows = s._asdict() | {
             "Pi_n": s.Pi * chi**3,
             "chi": chi,
             "b": b,
-            "K_hat": s.K,
-            "shear": (2 / 3) * (s.K - 3 * s.K_B),
-            "Theta": 0.0,
-            "Lambda": connection(b, s),
+            "Lambda": conformal.connection(b, s),
         }
-        rows = s._asdict() | own
+        rows |= {"K_hat": s.K, "shear": (2 / 3) * (s.K - 3 * s.K_B), "Theta": 0.0}
         return np.array([np.broadcast_to(rows[name], grid.r.shape) for name in self.names], float)
 
     def view(self, grid: Grid, values: Array) -> Slice:
@@ -234,7 +223,7 @@ def open_rates(
         s = conformal_slice(u, du, r)
         light, gauge = speeds(s.alpha, s.A, c.gauge.slicing)
         light, gauge, falloff = light - u.beta, gauge - u.beta, spreading(s, r)
-        _, J = violations(u, du, ddu, conformal_stress(u, du, extra), c.coupling, r)
+        _, J = violations(u, du, ddu, conformal.conformal_stress(u, du, extra), c.coupling, r)
         gap, d_gap = mismatch(u, du, ddu, r)
         entering_Z = J + du.Theta + 0.5 * u.chi / u.b * (d_gap + gap * falloff)
         K_rate = -gauge * (du.K_hat + u.K_hat * falloff)

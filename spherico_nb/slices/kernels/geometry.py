@@ -10,32 +10,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...common.gravity.slice import Stress
+from ...common.numerics import packs, steppers
 from ...common.numerics.grid import Grid, fill_ghosts, shift_dissipation
 from ...common.numerics.jit import Array, Function, Value, each, equation, kernel
-from spherico_nb.common.numerics.packs import (
-    LANES,
-    abreast,
-    aligned_zeros,
-    pack_start,
-    packed,
-    view,
-)
+from ...common.numerics.packs import LANES, abreast, packed
 from ...common.numerics.stencils import Weights, even_stencil, odd_stencil
-from spherico_nb.common.numerics.steppers import (
-    Plan,
-    Stage,
-    by_kind,
-    prepare_stage,
-    starts_step,
-    take_stage,
-)
-from spherico_nb.slices.formulations.first_order import (
-    FIRST_ORDER,
-    ROW,
-    close_boundary,
-    published_rates,
-    radiative_rates,
-)
+from ...common.numerics.steppers import Plan, Stage
+from ..formulations import first_order
+from ..formulations.first_order import FIRST_ORDER, ROW
 from ..formulations.formulation import Constants, Formulation
 from ..formulations.z4c import Z4C, open_rates
 
@@ -139,7 +121,7 @@ def tuned_rates(formulation: Formulation, rates_at: Value, take: Value) -> Calla
             fill_ghosts(state[v], state[mirror[v]], parity[v], grid)
         # The boundary's pack comes first. The interior then overwrites all but its last point.
         for count in range(-LANES, points - 1, LANES):
-            i = points - LANES if count < 0 else pack_start(count, points - 1)
+            i = points - LANES if count < 0 else packs.pack_start(count, points - 1)
             at = _place(state, i, zoom, grid)
             u, du, taken = each(rows, _value, at), each(rows, _slope, at), each(rows, take, at)
             source = Stress(
@@ -165,16 +147,16 @@ class Geometry(NamedTuple):
 
 def make_geometry(state: Array) -> Geometry:
     """Copy a padded state into arrays that end on a whole pack."""
-    memory = aligned_zeros(6, state.size + -state.size % LANES)
+    memory = packs.aligned_zeros(6, state.size + -state.size % LANES)
     own, rate = (row[: state.size].reshape(state.shape) for row in memory[:2])
     own[:] = state
     return Geometry(own, memory[2:4], memory[4:], rate)
 
 
 @equation
-def _update(stage: Stage, packs: int, rate: Value, arrays: tuple[Value, ...]) -> None:
-    for i in range(packs):
-        take_stage(stage, i, rate[i], arrays)
+def _update(stage: Stage, count: int, rate: Value, arrays: tuple[Value, ...]) -> None:
+    for i in range(count):
+        steppers.take_stage(stage, i, rate[i], arrays)
 
 
 @equation
@@ -187,8 +169,10 @@ def _use_rates(geometry: Geometry, plan: Plan, s: int) -> None:
         abreast(past[1 - older]),
         abreast(past[older]),
     )
-    packs = scratch.shape[1] // LANES
-    by_kind(_update, prepare_stage(plan, s), (packs, abreast(geometry.rate), arrays))
+    count = scratch.shape[1] // LANES
+    steppers.by_kind(
+        _update, steppers.prepare_stage(plan, s), (count, abreast(geometry.rate), arrays)
+    )
 
 
 def geometry_kernel(formulation: Formulation, write_rates: Value) -> Callable[..., None]:
@@ -207,9 +191,9 @@ def geometry_kernel(formulation: Formulation, write_rates: Value) -> Callable[..
         record: Array,  # (variable, stage, point), or empty
     ) -> None:
         state, ghosts = geometry.state, len(grid.damping) - 1
-        trial = view(geometry.scratch, state.shape)
+        trial = packs.view(geometry.scratch, state.shape)
         for s in range(len(plan.kind)):
-            current = state if starts_step(plan.kind[s]) else trial
+            current = state if steppers.starts_step(plan.kind[s]) else trial
             write_rates(current, plan.t[s], grid, c, extra[s % len(extra)], geometry.rate)
             for v in range(len(record)):
                 for i in range(len(grid.r)):
@@ -224,14 +208,14 @@ def geometry_kernel(formulation: Formulation, write_rates: Value) -> Callable[..
     return advance
 
 # %% ../../../nbs/slices/kernels/02_geometry.ipynb #76f78d8a
-_published_sweep = tuned_rates(FIRST_ORDER, published_rates, sbp_quotient)
+_published_sweep = tuned_rates(FIRST_ORDER, first_order.published_rates, sbp_quotient)
 
 
 @equation
 def _published(state: Array, t: float, grid: Grid, c: Constants, extra: Array, out: Array) -> None:
     edge = state[:, -len(grid.damping)]
     evolved = edge[ROW.D_B], edge[ROW.K_B], edge[ROW.K]
-    close_boundary(edge)
+    first_order.close_boundary(edge)
     _published_sweep(state, t, grid, c, extra, out)
     strength = c.dissipation * grid.inv_dr[-1] / (1 - c.infall * t)
     for v in range(len(state)):
@@ -241,7 +225,7 @@ def _published(state: Array, t: float, grid: Grid, c: Constants, extra: Array, o
 
 advance_published = geometry_kernel(FIRST_ORDER, _published)
 advance_radiative = geometry_kernel(
-    FIRST_ORDER, tuned_rates(FIRST_ORDER, radiative_rates, plain_quotient)
+    FIRST_ORDER, tuned_rates(FIRST_ORDER, first_order.radiative_rates, plain_quotient)
 )
 
 # %% ../../../nbs/slices/kernels/02_geometry.ipynb #d791de30

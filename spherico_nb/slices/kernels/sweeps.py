@@ -5,19 +5,12 @@ __all__ = ['RESCALED_KERNELS', 'RADIAL_KERNELS', 'V_BY_Q', 'V_BY_SLOPE', 'V_BY_V
            'P_BY_Q_SLOPE', 'P_BY_Q', 'VOLUME', 'INV_VOLUME', 'SHIFTED_KERNELS']
 
 # %% ../../../nbs/slices/kernels/05_sweeps.ipynb #29771267
+from ...common.numerics import steppers
 from ...common.numerics.grid import Grid, fill_ghosts
 from ...common.numerics.jit import Array, Value, equation, unsigned
 from ...common.numerics.packs import abreast, flush, prefetch
 from ...common.numerics.stencils import Weights, even_stencil, odd_stencil
-from spherico_nb.common.numerics.steppers import (
-    Plan,
-    Stage,
-    by_kind,
-    by_rk4_kind,
-    ends_step,
-    prepare_stage,
-    take_stage,
-)
+from ...common.numerics.steppers import Plan, Stage, prepare_stage, take_stage
 from spherico_nb.slices.kernels.blocks import (
     Block,
     Group,
@@ -28,16 +21,9 @@ from spherico_nb.slices.kernels.blocks import (
     physical_parts,
     source_row,
 )
+from ..quantum import layouts
 from ..quantum.correlators import NEGLIGIBLE
-from spherico_nb.slices.quantum.layouts import (
-    ACTIVE,
-    L_ABOVE,
-    L_BELOW,
-    PSI_ABOVE,
-    PSI_BELOW,
-    SCALE,
-    radial_parity,
-)
+from ..quantum.layouts import ACTIVE, SCALE, radial_parity
 from ..quantum.mode_equation import radial_terms, rescaled_terms, shift_terms
 
 # %% ../../../nbs/slices/kernels/05_sweeps.ipynb #e261f327
@@ -48,12 +34,12 @@ def _rescaled_build(rows: Array, block: Block, grid: Grid, out: Array) -> None:
     half = 0.5 * grid.inv_dr[0]
     for i in range(len(grid.r) - 1):
         inner, sign = (i - 1, 1.0) if i else (1, -1.0)  # D_c and lambda are odd
-        below, above, here = sign * table[L_BELOW, i], table[L_ABOVE, i], out[i]
+        below, above, here = sign * table[layouts.L_BELOW, i], table[layouts.L_ABOVE, i], out[i]
         l_D_c = below * D_c[inner] + above * D_c[i + 1]
         l_lam = below * lam[inner] + above * lam[i + 1]
         here[0], here[1] = a[i], a[i] * D_a[i]
-        here[2] = c[i] * (2 * table[PSI_BELOW, i] - half)
-        here[3] = c[i] * (2 * table[PSI_ABOVE, i] + half)
+        here[2] = c[i] * (2 * table[layouts.PSI_BELOW, i] - half)
+        here[3] = c[i] * (2 * table[layouts.PSI_ABOVE, i] + half)
         mass_term = mass_squared * mass_factor[i]
         here[4], here[5] = rescaled_terms(c[i], D_c[i], l_D_c, l_lam, mass_term, l)
     out[-1, 0] = (a[-1] * c[-1]) ** 0.5 * grid.inv_dr[-1]
@@ -123,7 +109,7 @@ def _rescaled_step(
 ) -> None:
     step = plan.step[s]
     fields = field_rows(group, 0, step), field_rows(group, 1, step), field_rows(group, 2, step)
-    by_kind(_rescaled_sweep, prepare_stage(plan, s), (fields, operator, sigma, grid))
+    steppers.by_kind(_rescaled_sweep, prepare_stage(plan, s), (fields, operator, sigma, grid))
 
 
 @equation
@@ -209,8 +195,8 @@ def _filter_field(group: Group, n: int, strength: float, grid: Grid) -> None:
 def _radial_step(
     group: Group, plan: Plan, s: int, sigma: float, grid: Grid, operator: Array
 ) -> None:
-    by_rk4_kind(_radial_sweep, prepare_stage(plan, s), (group, operator, grid))
-    if ends_step(plan.kind[s]):
+    steppers.by_rk4_kind(_radial_sweep, prepare_stage(plan, s), (group, operator, grid))
+    if steppers.ends_step(plan.kind[s]):
         for n in range(2):
             _filter_field(group, n, sigma * plan.dt[s], grid)
 
@@ -311,8 +297,8 @@ def _filter_momentum(group: Group, strength: float, grid: Grid, operator: Array)
 def _shifted_step(
     group: Group, plan: Plan, s: int, sigma: float, grid: Grid, operator: Array
 ) -> None:
-    by_rk4_kind(_shifted_sweep, prepare_stage(plan, s), (group, operator, grid))
-    if ends_step(plan.kind[s]):
+    steppers.by_rk4_kind(_shifted_sweep, prepare_stage(plan, s), (group, operator, grid))
+    if steppers.ends_step(plan.kind[s]):
         _filter_field(group, 0, sigma * plan.dt[s], grid)
         _filter_momentum(group, sigma * plan.dt[s], grid, operator)
 

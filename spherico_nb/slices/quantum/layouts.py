@@ -16,14 +16,8 @@ from ...common.numerics.grid import Grid
 from ...common.numerics.jit import Array, Value, equation
 from ...common.numerics.sbp import over_r_weights
 from ...common.numerics.stencils import interpolate
+from . import mode_equation
 from .correlators import NEGLIGIBLE
-from spherico_nb.slices.quantum.mode_equation import (
-    background,
-    flow,
-    radial_terms,
-    rescaled_terms,
-    shift_terms,
-)
 from .states import State
 
 # %% ../../../nbs/slices/quantum/11_layouts.ipynb #66554a6d
@@ -77,7 +71,9 @@ class ModeLayout(ABC):
 
     def rows(self, s: Slice) -> Array:
         """The background of slices, with shape (..., coefficient, point)."""
-        return np.stack(np.broadcast_arrays(*background(s), self.grid.r)[:-1], axis=-2)
+        return np.stack(
+            np.broadcast_arrays(*mode_equation.background(s), self.grid.r)[:-1], axis=-2
+        )
 
     def sample(self, columns: Columns, l: int, table: Array, kind: str, s: Slice) -> Array:
         """One kind of a block's modes, as the correlators name them, on `grid.output_r`."""
@@ -141,11 +137,12 @@ class RescaledLayout(ModeLayout):
         slope = grid.derivative(padded)
         (u, psi, pi), (_, d_psi, d_pi) = y.swapaxes(0, 1), slope.swapaxes(0, 1)
         l_D_c, l_lam = grid.over_r(grid.pad(np.array([D_c, lam]), -1), self._over_r(l))
-        of_psi, of_u = rescaled_terms(c, D_c, l_D_c, l_lam, mass_squared * mass_factor, l)
-        laplacian = d_psi + 2 * grid.over_r(padded[:, 1], self._over_r(l + 1))
-        rates = np.stack(
-            [a * pi, a * (d_pi + D_a * pi), c * laplacian + of_psi * psi + of_u * u], axis=1
+        of_psi, of_u = mode_equation.rescaled_terms(
+            c, D_c, l_D_c, l_lam, mass_squared * mass_factor, l
         )
+        laplacian = d_psi + 2 * grid.over_r(padded[:, 1], self._over_r(l + 1))
+        pi_rate = c * laplacian + of_psi * psi + of_u * u
+        rates = np.stack([a * pi, a * (d_pi + D_a * pi), pi_rate], axis=1)
         rates[..., -1] = -((a[-1] * c[-1]) ** 0.5) * slope[..., -1] - y[..., -1] / grid.r[-1]
         return np.asarray(rates + sigma * grid.dissipation(padded))
 
@@ -184,15 +181,15 @@ class RadialLayout(ModeLayout):
 
     def start(self, state: State, l: int, masses_squared: Array, first: int) -> Iterator[Value]:
         factor = self.grid.r * self.table(l)[ACTIVE]
-        return (
-            factor * np.stack(both, axis=1) for both in state.physical(l, masses_squared, first)
-        )
+        return (factor * np.stack(x, axis=1) for x in state.physical(l, masses_squared, first))
 
     def rates(self, y: Array, rows: Array, l: int, mass_squared: float, sigma: float) -> Array:
         grid, (a, c, _, D_c, lam, mass_factor) = self.grid, rows
         padded = grid.pad(y, radial_parity(l))
         slope, curvature = grid.derivative(padded), grid.second_derivative(padded[:, 0])
-        of_slope, of_v = radial_terms(c, D_c, lam, mass_squared * mass_factor, l, 1 / grid.r)
+        of_slope, of_v = mode_equation.radial_terms(
+            c, D_c, lam, mass_squared * mass_factor, l, 1 / grid.r
+        )
         p_rate = c * curvature + of_slope * slope[:, 0] + of_v * y[:, 0]
         rates = np.stack([a * y[:, 1], p_rate], axis=1)
         rates[..., -1] = -((a[-1] * c[-1]) ** 0.5) * slope[..., -1]
@@ -226,7 +223,7 @@ class ShiftedLayout(RadialLayout):
     """v and p, carried along by a shift."""
 
     def rows(self, s: Slice) -> Array:
-        moving = np.stack(np.broadcast_arrays(*flow(s), self.grid.r)[:-1], axis=-2)
+        moving = np.stack(np.broadcast_arrays(*mode_equation.flow(s), self.grid.r)[:-1], axis=-2)
         return np.concatenate([super().rows(s), moving], axis=-2)
 
     def padded_quotient(self, p: Array, volume: Array, l: int) -> Array:
@@ -240,7 +237,7 @@ class ShiftedLayout(RadialLayout):
         slope = grid.derivative(grid.pad(y, radial_parity(l)))
         carried = beta * slope
         carried[:, 1] = beta * volume * grid.derivative(self.padded_quotient(y[:, 1], volume, l))
-        carried += np.array(shift_terms(beta, d_beta, D_volume, 1 / grid.r)) * y
+        carried += np.array(mode_equation.shift_terms(beta, d_beta, D_volume, 1 / grid.r)) * y
         carried[..., -1] = beta[-1] * slope[..., -1]
         at_rest = super().rates(y, rows[:-4], l, mass_squared, sigma)
         return np.asarray(at_rest + carried * self.table(l)[ACTIVE])

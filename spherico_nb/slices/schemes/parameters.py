@@ -10,19 +10,9 @@ from typing import Any
 
 from ...common.gravity.initial_data import Pulse, gaussian_pulse
 from ...common.gravity.slicing import SLICINGS
+from ...common.inputs import values
 from ...common.inputs.request import PulseOnSlice, keyword
-from spherico_nb.common.inputs.values import (
-    LARGEST,
-    at_least,
-    count,
-    flag,
-    integer,
-    not_negative,
-    number,
-    one_of,
-    positive,
-    set_of,
-)
+from ...common.inputs.values import count, flag, not_negative, one_of, positive
 from ..quantum.correlators import KINDS
 from ..quantum.modes import ModeSet
 from ..quantum.states import STATES
@@ -32,7 +22,7 @@ def _kinds(value: Any) -> tuple[str, ...]:
     try:
         return ("phi",) if flag(value) else ()
     except ValueError:
-        return tuple(set_of(one_of(*KINDS))(value))
+        return tuple(values.set_of(one_of(*KINDS))(value))
 
 # %% ../../../nbs/slices/schemes/00_parameters.ipynb #cf698f0b
 SCHEME_NAMES = ("sbp2", "high_order", "puncture")
@@ -65,11 +55,11 @@ class Parameters(PulseOnSlice):
         "The radius of the outer boundary. The default grows if the pulse, t_max or a probe needs more room.",
     )
     t_max: float = keyword(
-        8.0, not_negative, "The time at which the run ends.", (1 / LARGEST, LARGEST)
+        8.0, not_negative, "The time at which the run ends.", (1 / values.LARGEST, values.LARGEST)
     )
     cells: int = keyword(
         None,
-        at_least(integer, 16),
+        values.at_least(values.integer, 16),
         "How many cells span the radius. By default enough for the pulse, the hole, the probes and the modes.",
     )
     cfl: float = keyword(
@@ -84,7 +74,7 @@ class Parameters(PulseOnSlice):
         None,
         positive,
         "How fast cells grow outwards: the last is cosh(stretch) times the first. Not in sbp2.",
-        (1 / LARGEST, 40),  # beyond that the first cell is lost in rounding
+        (1 / values.LARGEST, 40),  # beyond that the first cell is lost in rounding
     )
     adaptive: bool = keyword(
         False,
@@ -103,7 +93,7 @@ class Parameters(PulseOnSlice):
     )
     kappa2: float = keyword(
         0.0,
-        number,
+        values.number,
         "Shifts the damping between the two constraints: Theta decays at kappa1 (2 + kappa2).",
     )
     noise: float = keyword(
@@ -142,7 +132,7 @@ class Parameters(PulseOnSlice):
         1.0, positive, "How sharply it is switched off; larger is sharper."
     )
     output_times: tuple[float, ...] = keyword(
-        (), set_of(not_negative), "Times to save, beside the first and last."
+        (), values.set_of(not_negative), "Times to save, beside the first and last."
     )
     output_every: float | None = keyword(
         None,
@@ -150,7 +140,9 @@ class Parameters(PulseOnSlice):
         "The time between saves. Without output_times, about t_max / 32, or / 16 with modes.",
     )
     probes: tuple[float, ...] = keyword(
-        (), set_of(not_negative), "Areal radii at which to record Phi against time, for run.probe."
+        (),
+        values.set_of(not_negative),
+        "Areal radii at which to record Phi against time, for run.probe.",
     )
     correlators: tuple[str, ...] = keyword(
         None, _kinds, f"Which to save, of {', '.join(KINDS)}. With modes, phi by default."

@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['CROSSINGS', 'MARGIN', 'LARGEST_LEAP', 'MOST_REHEARSALS', 'FINEST', 'PATIENCE', 'first_choice', 'Shortage', 'rehearse',
-           'rehearsal_seconds', 'rehearsed', 'extended', 'Condition', 'Report', 'check']
+           'rehearsed', 'extended', 'Condition', 'Report', 'check']
 
 # %% ../../../nbs/slices/simulation/17_choices.ipynb #e3012d86
 import math
@@ -20,18 +20,10 @@ from ..quantum.modes import completeness, flat_vacuum
 from ..quantum.pauli_villars import cosmological_counterterm
 from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.table import fill_in, left_open, scheme_of
+from . import refusals
 from .coupling import solve_first_slice
 from .evolution import Evolution
 from .health import NOTICEABLE, OUTGROWN
-from spherico_nb.slices.simulation.reach import (
-    SPARE,
-    blurred_probe,
-    cautions,
-    coming,
-    room_needed,
-    warning_of,
-)
-from .refusals import estimate_cost, validate
 from .snapshots import judge
 from .spacetime import sharpness
 
@@ -50,12 +42,12 @@ def first_choice(given: Mapping[str, Any], team: Team) -> Parameters:
     parsed, names = Parameters.parse(**given), left_open(given)
     p = fill_in(parsed, names)
     _check_kinds(p)
-    if "r_max" in names and (r_max := room_needed(scheme_of(p))) > p.r_max:
+    if "r_max" in names and (r_max := refusals.room_needed(scheme_of(p))) > p.r_max:
         p = fill_in(replace(parsed, r_max=r_max), names - {"r_max"})
-    validate(p, team)
-    if "cells" in names and (blurred := blurred_probe(scheme_of(p))):
-        p = replace(p, **scheme_of(p).finer(SPARE * blurred[1], only_at_centre=False))
-        validate(p, team)
+    refusals.validate(p, team)
+    if "cells" in names and (blurred := refusals.blurred_probe(scheme_of(p))):
+        p = replace(p, **scheme_of(p).finer(refusals.SPARE * blurred[1], only_at_centre=False))
+        refusals.validate(p, team)
     return p
 
 # %% ../../../nbs/slices/simulation/17_choices.ipynb #079d3683
@@ -125,13 +117,6 @@ def _needs_rehearsal(p: Parameters, given: Mapping[str, Any]) -> bool:
     return bool("cells" in left_open(given) and p.amplitude and p.t_max and not p.noise)
 
 
-def rehearsal_seconds(p: Parameters, given: Mapping[str, Any]) -> float:
-    """About how long the first rehearsal takes."""
-    cheap, end = _rehearsal(p)
-    cost = estimate_cost(scheme_of(replace(cheap, t_max=end)), Team(threads=1))
-    return cost.seconds * _needs_rehearsal(p, given)
-
-
 def _too_sharp(p: Parameters) -> ParameterError:
     classical = "n_k=0, " if p.n_k else ""
     return ParameterError(
@@ -159,7 +144,7 @@ def rehearsed(p: Parameters, given: Mapping[str, Any], team: Team) -> Parameters
             factor = min(MARGIN * lack.factor, LARGEST_LEAP, most)
             finer = scheme.finer(factor, lack.only_at_centre and "stretch" in names)
             p = replace(p, **{name: x for name, x in finer.items() if name in names})
-            validate(p, team)
+            refusals.validate(p, team)
     return p
 
 # %% ../../../nbs/slices/simulation/17_choices.ipynb #7a591b64
@@ -168,14 +153,16 @@ def extended(stored: Parameters, p: Parameters) -> Parameters:
     before, after, pulse = scheme_of(stored), scheme_of(p), make_pulse(p)
     had_room = not exceeds(before.room(pulse), p.r_max)
     if had_room and after.room(pulse) and not p.adaptive:
-        if exceeds(r_max := max(after.room(pulse), room_needed(after)), p.r_max):
+        if exceeds(r_max := max(after.room(pulse), refusals.room_needed(after)), p.r_max):
             return replace(p, **after.wider(r_max))
     elif had_room and exceeds(after.room(pulse), p.r_max):
         raise ParameterError(
             f"t_max = {p.t_max:g} needs a wider grid than this adaptive run has. Start a new run."
         )
-    if not coming(before) and (found := coming(after)):
-        raise ParameterError(f"This run's grid cannot be widened. {warning_of(p, found)[0]}")
+    if not refusals.coming(before) and (found := refusals.coming(after)):
+        raise ParameterError(
+            f"This run's grid cannot be widened. {refusals.warning_of(p, found)[0]}"
+        )
     return p
 
 # %% ../../../nbs/slices/simulation/17_choices.ipynb #9b068b25
@@ -220,7 +207,7 @@ def _conditions(p: Parameters, grid: Grid) -> Iterator[Condition]:
     if causal > 0:
         detail = f"it cannot disturb r < {causal:g} by light"
     yield Condition("boundary far enough", p.infalling or causal > pulse.reach, detail)
-    for caution in cautions(scheme_of(p)):
+    for caution in refusals.cautions(scheme_of(p)):
         yield Condition("the run will warn", False, caution)
     if not p.n_k:
         return
@@ -259,7 +246,9 @@ def check(**parameters: Any) -> Report:
     """
     team = Team(Parameters.parse(**parameters).threads)
     p, untried = first_choice(parameters, team), []
-    if rehearsal_seconds(p, parameters) < PATIENCE:
+    cheap, end = _rehearsal(p)
+    cost = refusals.estimate_cost(scheme_of(replace(cheap, t_max=end)), Team(threads=1))
+    if cost.seconds < PATIENCE or not _needs_rehearsal(p, parameters):
         p = rehearsed(p, parameters, team)
     else:
         detail = "that would take long here, so the run may choose more cells than these"
@@ -267,6 +256,6 @@ def check(**parameters: Any) -> Report:
     scheme = scheme_of(p)
     grid = scheme.grid()
     solve_first_slice(p, grid, p.coupling)
-    memory, disk, seconds = estimate_cost(scheme, team)
+    memory, disk, seconds = refusals.estimate_cost(scheme, team)
     seconds /= team.threads if p.n_k else 1
     return Report(p, (*_conditions(p, grid), *untried), memory, disk, seconds)

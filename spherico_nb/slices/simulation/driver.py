@@ -31,8 +31,7 @@ from ..schemes.scheme import Scheme
 from .choices import extended, first_choice, rehearsed
 from .evolution import Evolution
 from .health import Breakdown
-from .reach import cautions
-from .refusals import validate
+from .refusals import cautions, validate
 from .snapshots import blank_out, judge, snapshot_data, verdict
 from ..storage import folder as storage
 from ..storage.results import Run, Snapshot, memory_snapshot

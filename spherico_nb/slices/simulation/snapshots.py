@@ -17,7 +17,7 @@ from ...common.numerics.jit import Array
 from ..schemes.parameters import make_pulse
 from .evolution import Evolution
 from .health import classical_roughness, mode_roughness
-from .reach import disturbances, echo_arrival, reached
+from .refusals import disturbances, echo_arrival, reached
 from ..storage.results import QUANTUM_STRESS
 
 

@@ -20,17 +20,8 @@ import h5py
 import numpy as np
 
 from ...common.gravity.initial_data import Pulse
-from spherico_nb.common.harness.files import (
-    STAMP,
-    NewerFormatError,
-    StorageError,
-    atomic_file,
-    check_format,
-    is_locked,
-    read_hdf5,
-    rename_durably,
-    write_hdf5,
-)
+from ...common.harness import files
+from ...common.harness.files import STAMP, NewerFormatError, StorageError
 from ...common.harness.folder import STAGED, finish_replacing, result_file, result_path
 from ...common.harness.job import start_job
 from ...common.harness.results import read_settings, write_settings
@@ -61,7 +52,7 @@ def new_folder(p: Parameters) -> Iterator[None]:
 # %% ../../../nbs/slices/storage/04_folder.ipynb #9b733eae
 def rewrite_parameters(folder: Path, p: Parameters) -> None:
     """Write run.h5 again, for a run that is resumed with changes."""
-    with write_hdf5(folder / "run.h5") as file:
+    with files.write_hdf5(folder / "run.h5") as file:
         write_settings(file, p.settings)
         _name_curve(p, file)
 
@@ -70,7 +61,7 @@ def read_parameters(folder: Path) -> Parameters:
     """Read run.h5. A profile comes with the curve that the run was started with."""
     if not (path := folder / NEW_RUN).exists() and not (path := folder / "run.h5").exists():
         raise FileNotFoundError(f"There is no run in {folder}: it has no run.h5.")
-    with read_hdf5(path) as file:
+    with files.read_hdf5(path) as file:
         p = Parameters.parse(**UNSTORED | read_settings(file))
         if p.profile and "curve" not in file["profile"].attrs:
             return replace(p, profile=FirstTable(p.profile))
@@ -79,23 +70,23 @@ def read_parameters(folder: Path) -> Parameters:
 
 def write_status(folder: Path, status: str, message: str = "") -> None:
     """Write status.json."""
-    with atomic_file(folder / "status.json") as file:
-        file.write(json.dumps(STAMP | {"status": status, "message": message}, indent=1).encode())
+    stored = STAMP | {"status": status, "message": message}
+    files.write_text(folder / "status.json", json.dumps(stored, indent=1))
 
 
 def read_status(folder: Path) -> tuple[str, str]:
     """The status and its message. A run that says it is running, but holds no lock, was killed."""
     path = folder / "status.json"
-    if is_locked(folder):
+    if files.is_locked(folder):
         return "running", ""
     try:
         stored = json.loads(path.read_bytes())
-        check_format(path, stored)
+        files.check_format(path, stored)
         if stored["status"] != "running" and not (folder / NEW_RUN).exists():
             return stored["status"], stored["message"]
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         pass
-    if is_locked(folder):  # it started while we looked
+    if files.is_locked(folder):  # it started while we looked
         return "running", ""
     cause = "The process was killed, or the disk was too full for a last word."
     return "killed", f"{cause} Call resume to continue."
@@ -108,15 +99,11 @@ def snapshot_paths(folder: Path) -> dict[int, Path]:
 
 
 def write_snapshot(
-    folder: Path,
-    snap: Snapshot,
-    data: dict[str, Value],
-    modes: dict[str, Iterator[Value]],
-    p: Parameters,
+    folder: Path, snap: Snapshot, data: dict[str, Value], modes: dict[str, Value], p: Parameters
 ) -> None:
     """Write the `data` of a snapshot, and `modes` one block at a time."""
     (folder / "snapshots").mkdir(exist_ok=True)
-    with write_hdf5(folder / "snapshots" / f"{snap.step:09d}.h5") as file:
+    with files.write_hdf5(folder / "snapshots" / f"{snap.step:09d}.h5") as file:
         file.attrs.update(t=snap.t, step=snap.step)
         if snap.horizon:
             file.attrs.update({f"horizon_{name}": x for name, x in snap.horizon._asdict().items()})
@@ -138,7 +125,7 @@ def write_snapshot(
 @contextmanager
 def _reopened(path: Path, fingerprint: str | bytes | None) -> Iterator[Any]:
     if path.exists():
-        with read_hdf5(path) as file:
+        with files.read_hdf5(path) as file:
             if file.attrs.get("fingerprint") == fingerprint:
                 yield file
                 return
@@ -165,7 +152,7 @@ def _read_dataset(path: Path, fingerprint: str | bytes | None, name: str, index:
 
 
 def _open_snapshot(path: Path, p: Parameters) -> Snapshot:
-    with read_hdf5(path) as file:
+    with files.read_hdf5(path) as file:
         groups = [group for group in ("fields", "correlators", "modes") if group in file]
         contents = [f"{group}/{name}" for group in groups for name in file[group]]
         t, step = float(file.attrs["t"]), int(file.attrs["step"])
@@ -220,7 +207,7 @@ def write_checkpoint(folder: Path, state: Checkpoint, blocks: int, previous: Pat
     """Save a state with so many `blocks`, and keep only it and the `previous` one."""
     unnamed = folder / "checkpoints" / "new.h5"
     unnamed.parent.mkdir(exist_ok=True)
-    with write_hdf5(unnamed) as file:
+    with files.write_hdf5(unnamed) as file:
         file.attrs["progress"] = json.dumps(state.progress)
         file.update(state.arrays)
         for index, array in enumerate(state.blocks):
@@ -229,7 +216,7 @@ def write_checkpoint(folder: Path, state: Checkpoint, blocks: int, previous: Pat
                 stored = file.create_dataset("modes", (blocks, *array.shape), float, **plain)
             stored[index] = array
     path = unnamed.with_name(f"{state.progress['step']:09d}-{_checksum(unnamed)}.h5")
-    rename_durably(unnamed, path)
+    files.rename_durably(unnamed, path)
     for old in set(_newest_first(folder)) - {path, previous}:
         old.unlink()
     return path
@@ -243,16 +230,15 @@ def find_checkpoint(folder: Path) -> Path | None:
         if _checksum(path) == path.stem.partition("-")[2]:
             return path
         fallback = "the initial data" if path == paths[-1] else "the checkpoint before it"
-        warnings.warn(
-            f"The checkpoint {path} is damaged. Falling back on {fallback}.", stacklevel=2
-        )
+        message = f"The checkpoint {path} is damaged. Falling back on {fallback}."
+        warnings.warn(message, stacklevel=2)
     return None
 
 
 @contextmanager
 def read_checkpoint(path: Path) -> Iterator[Checkpoint]:
     """Open a checkpoint. Its blocks stay on disk, so that each rank can read its own."""
-    with read_hdf5(path) as file:
+    with files.read_hdf5(path) as file:
         arrays = {name: file[name][()] for name in file if name != "modes"}
         yield Checkpoint(json.loads(file.attrs["progress"]), arrays, file.get("modes"))
 

@@ -151,11 +151,8 @@ class Snapshot(Mapping[str, Array]):
         return self._saved("modes", kind, "save_modes", l)
 
     def __repr__(self) -> str:
-        extras = "".join(
-            f"\n  {group}: {', '.join(kinds)}"
-            for group in ("correlators", "modes")
-            if (kinds := self.stored(group))
-        )
+        saved = {group: ", ".join(self.stored(group)) for group in ("correlators", "modes")}
+        extras = "".join(f"\n  {group}: {kinds}" for group, kinds in saved.items() if kinds)
         title = f"Snapshot at t = {self.t:g}, {len(self.r)} points"
         return f"{title}\n  horizon: {self.horizon}\n  fields: {', '.join(self)}{extras}"
 
