@@ -160,7 +160,6 @@ website:
                   - nbs/slices/simulation/03_coupling.ipynb
                   - nbs/slices/simulation/05_health.ipynb
                   - nbs/slices/simulation/08_evolution.ipynb
-                  - nbs/slices/simulation/09_snapshots.ipynb
                   - nbs/slices/simulation/11_refusals.ipynb
                   - nbs/slices/simulation/17_choices.ipynb
                   - nbs/slices/simulation/13_driver.ipynb
@@ -168,7 +167,6 @@ website:
                 contents:
                   - nbs/slices/analysis/01_convergence.ipynb
                   - nbs/slices/analysis/02_two_point.ipynb
-                  - nbs/slices/analysis/03_families.ipynb
                   - nbs/slices/analysis/04_scaling.ipynb
                   - nbs/slices/analysis/06_critical.ipynb
           - section: Cones
@@ -254,7 +252,6 @@ website:
             contents:
               - nbs/interface/01_reports.ipynb
               - nbs/interface/02_notebooks.ipynb
-              - nbs/interface/03_papermill.ipynb
               - nbs/interface/04_sweeps.ipynb
               - nbs/interface/05_cli.ipynb
               - nbs/interface/10_namespace.ipynb

@@ -30,7 +30,7 @@ from .slices.analysis.critical import Threshold, find_threshold
 from .slices.analysis.redshift import used_up
 from .slices.analysis.two_point import null_correlator, unequal_time_correlator
 from .slices.schemes.parameters import Parameters
-from .slices.simulation.checks import check
+from .slices.simulation.choices import check
 from .slices.simulation.driver import SimulationError, resume, simulate
 from .slices.storage.results import Run, Snapshot
 from .version import __version__

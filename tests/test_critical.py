@@ -6,8 +6,8 @@ import pytest
 from helpers import REFERENCE
 
 import spherico_nb as sp
-from spherico_nb.slices.analysis import families, scaling
-from spherico_nb.slices.analysis.families import Trial
+from spherico_nb.slices.analysis import critical, scaling
+from spherico_nb.slices.analysis.critical import Trial
 
 CRITICAL = REFERENCE["critical"]
 
@@ -45,8 +45,8 @@ def test_misleading_echoes_only_slow_a_search(clue, monkeypatch):
         outcome = "dispersed" if value < 0.1234567 else "collapsed"
         return Trial(value, outcome, "", 0.0, {"below": 0.1234567 - value})
 
-    monkeypatch.setattr(families, "run_trial", run_trial)
-    monkeypatch.setattr(families.Family, "parameters", lambda self, value: sp.Parameters())
+    monkeypatch.setattr(critical, "run_trial", run_trial)
+    monkeypatch.setattr(critical.Family, "parameters", lambda self, value: sp.Parameters())
     monkeypatch.setattr(scaling, "scaled_distance", lambda history: clue(history["below"]))
     found = sp.find_threshold(0.1, 0.2, digits=9, threads=1)
     assert found.lower < 0.1234567 <= found.upper and found.digits >= 9
@@ -58,7 +58,7 @@ def test_a_search_says_that_it_compiles_before_its_first_trial(monkeypatch, caps
         with numba.core.event.trigger_event("numba:compile"):
             return Trial(value, "undecided", "", 0.0, {})
 
-    monkeypatch.setattr(families, "run_trial", compile_and_crash)
+    monkeypatch.setattr(critical, "run_trial", compile_and_crash)
     with pytest.raises(sp.ParameterError):
         sp.find_threshold(0.1, 0.2, progress=True)
     assert "compiling" in capsys.readouterr().err
@@ -77,9 +77,9 @@ def test_a_users_family_in_which_the_lower_end_collapses():
 
 def test_a_search_resumes_without_repeating_a_run(tmp_path, monkeypatch):
     short = sp.find_threshold(0.16, 0.18, digits=2, out=tmp_path, threads=1)
-    started, run_trial = [], families.run_trial
+    started, run_trial = [], critical.run_trial
     monkeypatch.setattr(
-        families, "run_trial", lambda value, p: started.append(value) or run_trial(value, p)
+        critical, "run_trial", lambda value, p: started.append(value) or run_trial(value, p)
     )
     assert (
         sp.find_threshold(0.16, 0.18, digits=2, out=tmp_path, threads=1).lower == short.lower

@@ -13,8 +13,8 @@ from spherico_nb.common.gravity.slice import Stress
 from spherico_nb.common.numerics.stencils import interpolate
 from spherico_nb.common.numerics.team import Team
 from spherico_nb.slices.quantum.modes import bessel, flat_amplitude
+from spherico_nb.slices.schemes.table import complete
 from spherico_nb.slices.simulation.evolution import Evolution
-from spherico_nb.slices.simulation.refusals import prepare
 
 LATE = json.loads((DATA / "late_times.json").read_text())
 PAPERS_HOLE, SHELL = LATE["radiation"][:2]
@@ -30,7 +30,7 @@ def simulate(**parameters):
 
 def started(**parameters):
     team = Team(1)
-    return Evolution(prepare({"scheme": "puncture"} | parameters, team), team)
+    return Evolution(complete({"scheme": "puncture"} | parameters), team)
 
 
 def finish(evolution):

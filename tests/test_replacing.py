@@ -20,7 +20,7 @@ from spherico_nb.common.harness.folder import find_result
 from spherico_nb.common.harness.job import start_job
 from spherico_nb.common.harness.results import read_settings
 from spherico_nb.common.inputs.solvers import SOLVERS
-from spherico_nb.slices.analysis.families import Trial
+from spherico_nb.slices.analysis.critical import Trial
 from spherico_nb.slices.storage.folder import new_folder, read_parameters, snapshot_paths
 from spherico_nb.slices.storage.results import HISTORY
 
@@ -131,7 +131,7 @@ def test_a_search_is_replaced_only_by_a_good_one_and_in_one_step(tmp_path, monke
     def contents():
         return {path.name: path.read_bytes() for path in tmp_path.iterdir()}
 
-    monkeypatch.setattr("spherico_nb.slices.analysis.families.run_trial", trial)
+    monkeypatch.setattr("spherico_nb.slices.analysis.critical.run_trial", trial)
     monkeypatch.setattr("spherico_nb.slices.analysis.critical._guess", lambda trials: None)
     search = partial(sp.find_threshold, digits=1, cells=128, threads=1, out=tmp_path)
     search(0.1, 0.3)

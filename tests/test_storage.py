@@ -197,7 +197,7 @@ def test_clear_errors_from_a_run(stored, tmp_path):
 def test_a_search_of_format_version_1_goes_on(tmp_path, monkeypatch):
     folder = shutil.copytree(DATA / "format_1" / "search", tmp_path / "search")
     monkeypatch.setattr(
-        "spherico_nb.slices.analysis.families.run_trial", None
+        "spherico_nb.slices.analysis.critical.run_trial", None
     )  # nothing is run again
     found = sp.find_threshold(0.1, 0.3, digits=1, cells=128, threads=1, out=folder)
     assert found.lower < 0.168 < found.upper

@@ -32,7 +32,7 @@ from spherico_nb.slices.schemes.table import SCHEMES, complete, scheme_of
 from spherico_nb.slices.simulation.driver import simulate
 from spherico_nb.slices.simulation.evolution import Evolution
 from spherico_nb.slices.simulation.field import block_costs, first_groups
-from spherico_nb.slices.simulation.refusals import estimate_cost, prepare
+from spherico_nb.slices.simulation.refusals import estimate_cost
 from tools.plain import RATES, plain_rates
 
 HOLE: dict[str, Any] = {"amplitude": 1.25, "coupling": 1}
@@ -81,7 +81,7 @@ def machine_rates(team: Team, size: int = 2000) -> tuple[float, float]:
 
 
 def _started(team: Team, **parameters: Any) -> Evolution:
-    evolution = Evolution(prepare({"t_max": 16, "output_every": 16} | parameters, team), team)
+    evolution = Evolution(complete({"t_max": 16, "output_every": 16} | parameters), team)
     evolution.advance()  # past the RK4 start
     return evolution
 
@@ -336,7 +336,8 @@ def projection_table(team: Team, ranks: int = 1000) -> list[str]:
     per_cost = (4 / _stage_rate(sample, 5) - geometry) * team.threads
     per_cost /= costs[: sample.p.modes.blocks].sum()
 
-    message = sample.system.present_bilinears().nbytes
+    assert sample.field
+    message = sample.field.bilinears().nbytes
     network = 2 * np.ceil(np.log2(ranks)) * (LATENCY + message / BANDWIDTH)  # up a tree, and down
     steps = p.t_max * grid.inv_dr[0] / p.cfl
     step = heaviest * per_cost + geometry + network

@@ -22,8 +22,7 @@ from ..common.inputs.input_files import read_parameter_file
 from ..common.inputs.solvers import SOLVERS
 from ..common.inputs.values import ParameterError, at_least, integer
 from ..common.numerics.team import LaunchError, world
-from .execution import NotebookError, run_notebook
-from .notebooks import open_notebook, shipped
+from .notebooks import NotebookError, open_notebook, run_notebook, shipped
 from .reports import plain_table
 from .sweeps import sweep
 from ..slices.simulation.choices import check

@@ -25,8 +25,14 @@ from ..common.harness.files import STAMP, check_format, write_text, writer_lock
 from ..common.harness.folder import check_vacant, remove
 from ..common.inputs.values import ParameterError, Quoted, items
 from ..common.numerics.machine import available_cores
-from .execution import refuse_mpi, without_launcher
-from .notebooks import Notebook, convert, open_notebook, shipped
+from spherico_nb.interface.notebooks import (
+    Notebook,
+    convert,
+    open_notebook,
+    refuse_mpi,
+    shipped,
+    without_launcher,
+)
 
 # %% ../../nbs/interface/04_sweeps.ipynb #bd387471
 def _input_digests(notebook: Notebook, parameters: Mapping[str, Any]) -> dict[str, str]:

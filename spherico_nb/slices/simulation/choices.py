@@ -22,9 +22,8 @@ from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.table import fill_in, left_open, scheme_of
 from . import refusals
 from .coupling import solve_first_slice
-from .evolution import Evolution
+from .evolution import Evolution, judge
 from .health import NOTICEABLE, OUTGROWN
-from .snapshots import judge
 from .spacetime import sharpness
 
 # %% ../../../nbs/slices/simulation/17_choices.ipynb #7fc33fbf

@@ -49,11 +49,6 @@ class OneWay:
         """The stress that the modes add to Einstein's equations on the present slice."""
         return np.zeros((4, len(self.spacetime.grid.r)))
 
-    def present_bilinears(self) -> Array:
-        """Those of the modes."""
-        assert self.field
-        return self.field.bilinears()
-
     def memory(self) -> dict[str, Array]:
         """What a checkpoint must hold for it."""
         return {}
@@ -86,9 +81,6 @@ class EveryStage(OneWay):
 
     def extra(self, s: Slice) -> Array:
         return self.source(self.bilinears, s.A, s.B)
-
-    def present_bilinears(self) -> Array:
-        return self.bilinears
 
     def memory(self) -> dict[str, Array]:
         return {"bilinears": self.bilinears}

@@ -29,10 +29,15 @@ from ...common.numerics.team import Team, world
 from ..schemes.parameters import DECLARED, Parameters
 from ..schemes.scheme import Scheme
 from .choices import extended, first_choice, rehearsed
-from .evolution import Evolution
+from spherico_nb.slices.simulation.evolution import (
+    Evolution,
+    blank_out,
+    judge,
+    snapshot_data,
+    verdict,
+)
 from .health import Breakdown
 from .refusals import cautions, validate
-from .snapshots import blank_out, judge, snapshot_data, verdict
 from ..storage import folder as storage
 from ..storage.results import Run, Snapshot, memory_snapshot
 
