@@ -100,8 +100,6 @@ website:
             contents:
               - section: Grids and steps
                 contents:
-                  - nbs/common/numerics/01_stencils.ipynb
-                  - nbs/common/numerics/02_sbp.ipynb
                   - nbs/common/numerics/03_grid.ipynb
                   - nbs/common/numerics/04_steppers.ipynb
                   - nbs/common/numerics/05_magnus.ipynb

@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 
 import spherico_nb as sp
 from spherico_nb.common.gravity.slice import Stress
-from spherico_nb.common.numerics.stencils import interpolate
+from spherico_nb.common.numerics.grid import interpolate
 from spherico_nb.common.numerics.team import Team
 from spherico_nb.slices.quantum.modes import bessel, flat_amplitude
 from spherico_nb.slices.schemes.table import complete

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .slice import MIRRORED, ODD, Slice, Stress
-from ..numerics.grid import Grid
+from ..numerics.grid import Grid, interpolate, root_between
 from ..numerics.jit import Array, Value
-from ..numerics.stencils import interpolate, root_between
 
 # %% ../../../nbs/common/gravity/05_diagnostics.ipynb #3df5a20e
 def misner_sharp_mass(r: Value, s: Slice) -> Value:
@@ -62,9 +61,8 @@ def find_horizon(r: Array, s: Slice, published: bool = False) -> Horizon | None:
     if not crossings.size:
         return None
     points = 2 if published else 8
-    radius = root_between(
-        r, theta / np.maximum(r, r[1]) if published else theta, crossings[-1], points
-    )
+    zeroed = theta / np.maximum(r, r[1]) if published else theta
+    radius = root_between(r, zeroed, crossings[-1], points)
     areal = radius * float(interpolate(r, s.B, radius, points)) ** 0.5
     return Horizon(radius, 4 * np.pi * areal**2, areal / 2)
 

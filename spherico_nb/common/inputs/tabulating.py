@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ..gravity.initial_data import Pulse, tabulated_pulse
+from ..gravity.initial_data import Pulse
 from .input_files import Columns, read_profile
 from .values import LARGEST, ParameterError, ResolutionWarning
 from ..numerics import fitting
@@ -156,11 +156,21 @@ def cleaned(table: Table) -> tuple[Array, Array]:
         Phi = (curve(r.clip(max=curve.t[-1])) + curve((-r).clip(curve.t[0]))) / 2
     return r, Phi
 
-# %% ../../../nbs/common/inputs/09_tabulating.ipynb #b657fc00
-def pulse_through(amplitude: float, r: Array, Phi: Array) -> Pulse:
-    """`amplitude` times a quintic through these rows, which reaches beyond all of their mass."""
-    pulse, weight = tabulated_pulse(amplitude, r, Phi), np.abs(r * np.gradient(Phi, r))
-    return pulse._replace(reach=max(pulse.reach, float(r[weight > 1e-2 * weight.max()][-1])))
+# %% ../../../nbs/common/inputs/09_tabulating.ipynb #c9c05817
+def pulse_through(amplitude: float, r: Array, Phi: Array, degree: int = 5) -> Pulse:
+    """`amplitude` times a spline through these rows, which reaches beyond all of their mass."""
+    from scipy.interpolate import make_interp_spline
+
+    def scaled(curve: Value) -> Function:
+        return lambda x: amplitude * curve(np.minimum(x, r[-1])) * (x <= r[-1])
+
+    x, y = mirrored(r, Phi)
+    spline = make_interp_spline(x, y, k=degree)
+    slope, width = spline.derivative(), np.sqrt(2 * np.ptp(Phi) / np.abs(spline(r, 2)).max())
+    steepness, weight = np.abs(slope(r)), np.abs(r * np.gradient(Phi, r))
+    steep, heavy = r[steepness > 1e-3 * steepness.max()], r[weight > 1e-2 * weight.max()]
+    hollow, reach = float(steep[0]), float(max(steep[-1], heavy[-1]))
+    return Pulse(scaled(spline), scaled(slope), float(width), reach, hollow)
 
 
 class Profile(Table):
@@ -168,17 +178,12 @@ class Profile(Table):
 
     def pulse(self, amplitude: float) -> Pulse:
         """`amplitude` times a smooth curve through the cleaned table."""
-        from scipy.interpolate import make_interp_spline
-
         r, Phi = cleaned(self)
-        x, y = mirrored(r, amplitude * Phi)
-        pulse, spline = pulse_through(amplitude, r, Phi), make_interp_spline(x, y, k=7)
-        Phi_at, Psi_at = (
-            lambda x, n=n: spline(np.minimum(x, r[-1]), n) * (x <= r[-1]) for n in (0, 1)
-        )
+        pulse, higher = (pulse_through(amplitude, r, Phi, degree) for degree in (5, 7))
         x = np.linspace(r[:-1], r[1:], 2, endpoint=False, axis=1).ravel()
-        low, high = (np.trapezoid((x * Psi(x)) ** 2, x) for Psi in (pulse.Psi, Psi_at))
-        return pulse._replace(Phi=Phi_at, Psi=Psi_at) if abs(high - low) > 1e-4 * low else pulse
+        low, high = (np.trapezoid((x * each.Psi(x)) ** 2, x) for each in (pulse, higher))
+        weakens = abs(high - low) > 1e-4 * low
+        return pulse._replace(Phi=higher.Phi, Psi=higher.Psi) if weakens else pulse
 
 # %% ../../../nbs/common/inputs/09_tabulating.ipynb #040b7173
 def two_columns(value: Any, forms: str) -> Array:

@@ -18,12 +18,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from . import machine
 from .jit import Array
-from spherico_nb.common.numerics.machine import (
-    available_cores,
-    fitting_threads,
-    single_threaded_blas,
-)
 
 Result = TypeVar("Result")
 
@@ -124,13 +120,15 @@ class Team:
         if comm:
             self.neighbours = comm.allgather(os.uname().nodename).count(os.uname().nodename)
         fair_share = max(1, (os.cpu_count() or 1) // self.neighbours)
-        self.threads = fitting_threads(threads, threads or min(available_cores(), fair_share))
+        self.threads = machine.fitting_threads(
+            threads, threads or min(machine.available_cores(), fair_share)
+        )
         self._limits_blas = False
         self._pool = ThreadPoolExecutor(self.threads, initializer=self._start_worker)
 
     def _start_worker(self) -> None:
         if self._limits_blas:  # a limit that holds for the whole process needs `working` to lift it
-            single_threaded_blas()
+            machine.single_threaded_blas()
 
     def map(self, work: Callable[[Any], Result], tasks: Iterable[Any]) -> list[Result]:
         """Run the tasks on this rank's threads, and return the results in order."""
@@ -183,7 +181,7 @@ class Team:
         """Keep BLAS to our threads. End the whole job if this rank fails, unless the error is
         `common` to all ranks."""
         try:
-            with single_threaded_blas(), self._pool:
+            with machine.single_threaded_blas(), self._pool:
                 self._limits_blas = True
                 yield
         except common:

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...common.inputs.input_files import PathName
 from ...common.inputs.values import ParameterError
+from ...common.numerics.grid import interpolate
 from ...common.numerics.jit import Array, Value
-from ...common.numerics.stencils import interpolate
 from ..formulations.first_order import EVOLVED
 from ..schemes.table import scheme_of
 from ..simulation.driver import simulate

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.numerics.grid import root_between
 from ...common.numerics.jit import Array
-from ...common.numerics.stencils import root_between
 
 # %% ../../../nbs/slices/analysis/04_scaling.ipynb #3c616cf3
 class Measurement(NamedTuple):

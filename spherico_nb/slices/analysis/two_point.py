@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.inputs.input_files import PathName
+from ...common.numerics.grid import interpolate, root_between
 from ...common.numerics.jit import Array, Value
-from ...common.numerics.stencils import interpolate, root_between
 from ..simulation.refusals import reached
 from ..storage.folder import given_run
 from ..storage.results import Run, Snapshot, part_with, snapshot_near

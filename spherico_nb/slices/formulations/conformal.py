@@ -97,7 +97,7 @@ class Gauge(NamedTuple):
     """The choice of lapse and shift."""
 
     slicing: Slicing
-    eta: Value
+    eta: Value = 0.0
     brake_length: Value = 0.0
 
 

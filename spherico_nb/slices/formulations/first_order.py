@@ -133,7 +133,8 @@ def einstein_rates(
     Phi_rate, Pi_rate, Psi_rate = scalar_rates(s, du.Pi, du.Psi, over_r.Psi)
     f_rate, g_rate, U_rate, V_rate = null_rates(s, du.f, du.g)
     drive, d_drive = 2 * c.damping * u.Theta - K, 2 * c.damping * du.Theta - du.K
-    response = c.slicing.linear + c.slicing.quadratic * alpha  # F / alpha
+    slicing = c.gauge.slicing
+    response = slicing.linear + slicing.quadratic * alpha  # F / alpha
     return Variables(
         Phi=Phi_rate,
         Pi=Pi_rate,
@@ -146,7 +147,7 @@ def einstein_rates(
         K_B=K_B_rate,
         lam=alpha * u.A * inv_B * (2 * du.K_B - u.D_B * shear + c.coupling * T.j),
         alpha=alpha * response * drive,
-        D_alpha=response * d_drive + c.slicing.quadratic * alpha * D_alpha * drive,
+        D_alpha=response * d_drive + slicing.quadratic * alpha * D_alpha * drive,
         Theta=Theta_rate,
         Z_r=alpha * (du.Theta - 2 * P - c.kappa1 * u.Z_r),
         f=f_rate,
@@ -233,7 +234,7 @@ def published_rates(
     """The rates, with the paper's boundary."""
     rates = einstein_rates(u, du, over_r, extra, c)
     if at_edge:
-        light, _ = speeds(u.alpha, u.A, c.slicing)
+        light, _ = speeds(u.alpha, u.A, c.gauge.slicing)
         rates = replaced(
             rates,
             Phi=-light * du.Phi - u.Phi / r_max,
@@ -260,7 +261,7 @@ def radiative_rates(
         du = replaced(du, D_B=du.D_B - H, K_B=du.K_B - P)
     rates = einstein_rates(u, du, over_r, extra, c)
     if at_edge:
-        light, gauge = speeds(u.alpha, u.A, c.slicing)
+        light, gauge = speeds(u.alpha, u.A, c.gauge.slicing)
         rates = replaced(
             rates,
             Pi=-light * (du.Pi + over_r.Pi),

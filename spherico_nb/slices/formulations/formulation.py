@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.gravity.slice import MIRRORED, Slice, Stress
-from ...common.gravity.slicing import SLICINGS, Slicing
+from ...common.gravity.slicing import SLICINGS
 from ...common.numerics.grid import Grid
 from ...common.numerics.jit import Array, Value
+from .conformal import Gauge
 
 # %% ../../../nbs/slices/formulations/01_formulation.ipynb #545a339d
 class Formulation(ABC):
@@ -69,7 +70,7 @@ class Constants(NamedTuple):
     kappa2: Value = 0.0
     dissipation: Value = 0.0
     infall: Value = 0.0  # the grid shrinks by the factor 1 - infall t
-    slicing: Slicing = SLICINGS["1+log"]
+    gauge: Gauge = Gauge(SLICINGS["1+log"])
 
 # %% ../../../nbs/slices/formulations/01_formulation.ipynb #18328b75
 def add_noise(

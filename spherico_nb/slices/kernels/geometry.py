@@ -11,10 +11,16 @@ from typing import NamedTuple
 
 from ...common.gravity.slice import Stress
 from ...common.numerics import packs, steppers
-from ...common.numerics.grid import Grid, fill_ghosts, shift_dissipation
+from spherico_nb.common.numerics.grid import (
+    Grid,
+    Weights,
+    even_stencil,
+    fill_ghosts,
+    odd_stencil,
+    shift_dissipation,
+)
 from ...common.numerics.jit import Array, Function, Value, each, equation, kernel
-from ...common.numerics.packs import LANES, abreast, packed
-from ...common.numerics.stencils import Weights, even_stencil, odd_stencil
+from ...common.numerics.packs import LANES, abreast, packed, view
 from ...common.numerics.steppers import Plan, Stage
 from ..formulations import first_order
 from ..formulations.first_order import FIRST_ORDER, ROW
@@ -191,7 +197,7 @@ def geometry_kernel(formulation: Formulation, write_rates: Value) -> Callable[..
         record: Array,  # (variable, stage, point), or empty
     ) -> None:
         state, ghosts = geometry.state, len(grid.damping) - 1
-        trial = packs.view(geometry.scratch, state.shape)
+        trial = view(geometry.scratch, state.shape)
         for s in range(len(plan.kind)):
             current = state if steppers.starts_step(plan.kind[s]) else trial
             write_rates(current, plan.t[s], grid, c, extra[s % len(extra)], geometry.rate)

@@ -6,10 +6,9 @@ __all__ = ['RESCALED_KERNELS', 'RADIAL_KERNELS', 'V_BY_Q', 'V_BY_SLOPE', 'V_BY_V
 
 # %% ../../../nbs/slices/kernels/05_sweeps.ipynb #29771267
 from ...common.numerics import steppers
-from ...common.numerics.grid import Grid, fill_ghosts
+from ...common.numerics.grid import Grid, Weights, even_stencil, fill_ghosts, odd_stencil
 from ...common.numerics.jit import Array, Value, equation, unsigned
 from ...common.numerics.packs import abreast, flush, prefetch
-from ...common.numerics.stencils import Weights, even_stencil, odd_stencil
 from ...common.numerics.steppers import Plan, Stage, prepare_stage, take_stage
 from spherico_nb.slices.kernels.blocks import (
     Block,

@@ -12,10 +12,8 @@ import numpy as np
 
 from ...common.gravity.matter import wave_coefficients
 from ...common.gravity.slice import Slice
-from ...common.numerics.grid import Grid
+from ...common.numerics.grid import Grid, interpolate, over_r_weights
 from ...common.numerics.jit import Array, Value, equation
-from ...common.numerics.sbp import over_r_weights
-from ...common.numerics.stencils import interpolate
 from . import mode_equation
 from .correlators import NEGLIGIBLE
 from .states import State

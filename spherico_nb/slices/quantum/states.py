@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ...common.gravity.slice import Slice
-from ...common.numerics.grid import Grid
+from ...common.numerics.grid import Grid, interpolate
 from ...common.numerics.jit import Array, Value
-from ...common.numerics.stencils import interpolate
 from .modes import ModeSet, bessel, flat_amplitude, rescaled_bessel
 from .vacuum import FrozenSlice
 

@@ -16,7 +16,7 @@ from ...common.gravity.slice import Slice
 from ...common.gravity.slicing import SLICINGS
 from ...common.numerics.grid import Grid
 from ..formulations.conformal import Gauge, braked_response
-from ..formulations.z4c import Z4C, Z4cConstants
+from ..formulations.z4c import Z4C
 from ..kernels.geometry import advance_z4c
 from ..kernels.sweeps import SHIFTED_KERNELS
 from ..quantum.layouts import ShiftedLayout
@@ -102,15 +102,10 @@ class Puncture(Stretched):
         return self.fit(first, math.hypot(first, growth * p.r_max))
 
     def gauge(self) -> Gauge:
-        """The slicing and the shift."""
         p = self.p
         assert p.eta
         brake = BRAKE_LENGTH / p.eta if p.slicing == "harmonic" else 0.0
         return Gauge(SLICINGS[p.slicing], p.eta, brake)
-
-    def constants(self, coupling: float) -> Z4cConstants:
-        p, gauge = self.p, self.gauge()
-        return Z4cConstants(coupling, gauge, float(p.damping), p.kappa1, p.kappa2, p.dissipation)
 
     def pace(self, grid: Grid, s: Slice) -> float:
         p, gauge, lapse = self.p, self.gauge(), np.abs(s.alpha)

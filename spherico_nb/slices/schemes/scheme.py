@@ -18,6 +18,7 @@ from ...common.gravity.slicing import SLICINGS
 from ...common.numerics.grid import Grid, stretched_grid
 from ...common.numerics.jit import Array, Value
 from ...common.numerics.steppers import AB3_LIMIT, RK4_LIMIT, Plan, ab3_weights, make_plan
+from ..formulations.conformal import Gauge
 from ..formulations.formulation import Constants, Formulation
 from ..kernels.blocks import ModeKernels
 from ..quantum.correlators import KINDS
@@ -209,11 +210,15 @@ class Scheme(ABC):
         """The flat-space time step over the one that suits this slice."""
         return 1.0
 
-    def constants(self, coupling: float) -> Value:
+    def gauge(self) -> Gauge:
+        """The slicing and the shift."""
+        return Gauge(SLICINGS[self.p.slicing])
+
+    def constants(self, coupling: float) -> Constants:
         """The numbers that its equations take."""
         p = self.p
-        damping, infall, slicing = float(p.damping), p.infalling / p.r_max, SLICINGS[p.slicing]
-        return Constants(coupling, damping, p.kappa1, p.kappa2, p.dissipation, infall, slicing)
+        damping, infall = float(p.damping), p.infalling / p.r_max
+        return Constants(coupling, damping, p.kappa1, p.kappa2, p.dissipation, infall, self.gauge())
 
     def initial_values(self, grid: Grid, first: Slice) -> Array:
         """The variables of the first slice."""

@@ -14,9 +14,8 @@ import numpy as np
 from ...common.gravity.initial_data import Density, TrappedError, first_slice
 from ...common.gravity.slice import Slice
 from ...common.inputs.values import ParameterError, TrappedPulseError
-from ...common.numerics.grid import Grid
+from ...common.numerics.grid import Grid, lagrange
 from ...common.numerics.jit import Array
-from ...common.numerics.stencils import lagrange
 from ...common.numerics.steppers import RK4_LAST, Plan, ends_step, make_plan
 from ...common.numerics.team import Team
 from ..formulations.formulation import add_noise

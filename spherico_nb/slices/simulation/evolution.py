@@ -15,9 +15,8 @@ from ...common.gravity.diagnostics import ricci_scalar, slice_fields, trapped_ra
 from ...common.gravity.matter import Bilinears, stress, total_stress
 from ...common.gravity.slice import Slice, Stress
 from ...common.inputs.values import ParameterError, exceeds
-from ...common.numerics.grid import Grid
+from ...common.numerics.grid import Grid, lagrange
 from ...common.numerics.jit import Array
-from ...common.numerics.stencils import lagrange
 from ...common.numerics.team import Team
 from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.scheme import too_steep

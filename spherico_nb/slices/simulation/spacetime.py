@@ -7,9 +7,8 @@ __all__ = ['STRETCH_STEP', 'SHARPEST', 'FEWEST_CELLS', 'Spacetime', 'sharpness',
 import numpy as np
 
 from ...common.gravity.slice import Slice
-from ...common.numerics.grid import Grid, stretched_grid
+from ...common.numerics.grid import Grid, interpolate, stretched_grid
 from ...common.numerics.jit import Array
-from ...common.numerics.stencils import interpolate
 from ...common.numerics.steppers import Plan, ends_step
 from ..formulations.formulation import Formulation
 from ..kernels.geometry import make_geometry

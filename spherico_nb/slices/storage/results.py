@@ -18,8 +18,8 @@ from ...common.gravity.diagnostics import Horizon, find_horizon
 from ...common.gravity.null import null_stress
 from ...common.gravity.slice import Slice, Stress
 from ...common.inputs.values import ResolutionWarning, coupling_text, exceeds, nearest
+from ...common.numerics.grid import interpolate
 from ...common.numerics.jit import Array, Value
-from ...common.numerics.stencils import interpolate
 from ..schemes.parameters import Parameters
 
 Reader = Callable[[str, Any], Value]  # a dataset's name and an index into it
