@@ -74,7 +74,7 @@ SLOW, HOPELESS = 3, 12  # times the estimate
 
 def seconds_for(entries: float, steps: float) -> float:
     """The processor time of a whole run, from the entries of S and the steps of its finer solution."""
-    return 1.2e-7 * entries + 0.03 * steps
+    return 6e-8 * entries + 0.027 * steps
 
 
 def _check_work(task: Task, before: float, after: float) -> None:

@@ -76,9 +76,7 @@ class Operator(NamedTuple):
     has_rest: Value  # (piece,): whether `rest` matters, if the piece is stiff
     is_monopole: Array  # (lane,)
     vertex_forms: Array  # one for each stage
-    inverses: (
-        Array  # of 1 + (Q I)^T in each stiff element; at the first stage, the vertex's (Q I)^T
-    )
+    inverses: Array  # of 1 + (Q I)^T, where it is stiff; stage 0 has the vertex's (Q I)^T itself
     Q: Array
     scale: Array  # an element's own part of Q I is `scale` Z T Z^T + `rest` I
     rest: Array
@@ -93,14 +91,12 @@ def nodes_of(piece: int) -> int:
 
 @equation
 def matrices_of(op: Operator, stage: int, piece: int) -> tuple[Array, Array, Array]:
-    """That element's I^T, inverse and Schur form."""
+    """That element's I^T and, if it is stiff, its inverse and Schur form."""
     integral = op.integrals[VERTEX_NODES**2 if piece else 0 :]
     inverse = op.inverses[stage, (piece + 2 * VERTEX_PIECES) * TILE if piece else 0 :]
-    return (
-        integral,
-        inverse,
-        op.forms[op.form_of[stage, piece]] if piece else op.vertex_forms[stage],
-    )
+    is_shared = piece > 0 and op.strength[piece] > GENTLE
+    form = op.forms[op.form_of[stage, piece]] if is_shared else op.vertex_forms[stage]
+    return integral, inverse, form
 
 # %% ../../../nbs/cones/stress/13_stepping.ipynb #38c06416
 WORK_ROWS = 5 + STAGES
@@ -165,15 +161,13 @@ def _step_block(op: Operator, S: Array, slots: Value, at: Block, sums: Array, wo
     change = min(max(op.strength[a], op.strength[b]), 1)
     following = find_tile(slots, a, min(b + across, a))[0]
     _exchange(S, slots, at, stages, False)
-    if (
-        a != b
-        and op.crossing[a] ** 2 < SETTLED * min(op.crossing[b], AT_VERTEX)
-        and not has_monopole
-    ):
+    has_settled = op.crossing[a] ** 2 < SETTLED * min(op.crossing[b], AT_VERTEX)
+    if has_settled and a != b and not has_monopole:
         for stage in range(STAGES):
             _add_integrals(stages, op.weights[stage], sums[stage], at)
         return
     for stage in range(STAGES):
+        # First the terms that act on a guess: `left` is I times it, and `right` is it times I^T.
         I_a, inverse_a, form_a = matrices_of(op, stage, a)
         I_b, inverse_b, form_b = matrices_of(op, stage, b)
         solves_a, solves_b = stage > 0 and stiff_a, stage > 0 and stiff_b
@@ -188,6 +182,7 @@ def _step_block(op: Operator, S: Array, slots: Value, at: Block, sums: Array, wo
             product(I_a if a or stage else inverse_a, 1, n, guess, left, n, n, m)
         if renews_b:
             product(guess, m, 1, I_b if b or stage else inverse_b, right, n, m, m)
+        # Then all that is known of the stage, a row of a tile at a time.
         Q, rest, below, defect = op.Q[stage], op.rest[stage], sums[stage], op.log_defect[stage]
         result, A = X if stage == STAGES - 1 else stages[(stage + 1) * n * m :], op.log_size[stage]
         gains, F = strips(Y if solves_a or solves_b else result), spread(op.F)
@@ -208,6 +203,7 @@ def _step_block(op: Operator, S: Array, slots: Value, at: Block, sums: Array, wo
                 gains[x] = total
                 prefetch(F, first + k + across * STAGES * NODES)  # for the next block
                 prefetch(abreast(S), following + 2 * (stage * NODES + k))
+        # Last, the terms that are solved for.
         if solves_a and solves_b:
             scale = abreast(op.scale[stage])
             product(form_a[1], n, 1, Y, X, n, n, m)
