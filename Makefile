@@ -7,6 +7,7 @@ PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 EXPERIMENTS := convergence robust_stability constraints echoes flat_modes vacuum_backreaction \
 	correlators backreaction mode_convergence critical_collapse ringdown slicings tongues
 PAPERS_PULSE := -p amplitude 1.25 -p coupling 1
+INCOMING_PULSE := -p incoming 1.25 -p coupling 1
 
 .PHONY: demo test validate setup lock lint export sync notebooks pytest docs pages bench figures
 
@@ -20,6 +21,7 @@ notebooks pytest validate sync docs: export PYTHONPATH = $(CURDIR)/tests/startup
 demo: $(READY)
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/demo --overwrite
 	$(BIN)/spherico run hawking $(PAPERS_PULSE) --out runs/demo/hawking --overwrite
+	$(BIN)/spherico run vacuum_correlator $(INCOMING_PULSE) --out runs/demo/vacuum_correlator --overwrite
 
 # Side by side, so that no core waits for a step that can use only one.
 test: $(READY)
@@ -89,8 +91,9 @@ figures: $(READY)
 		$(BIN)/spherico run $$name -p size paper --out runs/figures/$$name --overwrite || exit; \
 	done
 	$(BIN)/spherico run hawking -p size paper $(PAPERS_PULSE) --out runs/figures/hawking --overwrite
-	$(BIN)/spherico run stress -p size paper -p incoming 1.25 -p coupling 1 \
-		--out runs/figures/stress --overwrite
+	for name in stress vacuum_correlator; do \
+		$(BIN)/spherico run $$name -p size paper $(INCOMING_PULSE) --out runs/figures/$$name --overwrite || exit; \
+	done
 	$(BIN)/spherico run mode_convergence -p size paper -p vacuum ground \
 		--out runs/figures/mode_convergence_ground --overwrite
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/figures/collapse --overwrite

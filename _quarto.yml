@@ -61,6 +61,11 @@ website:
               - nbs/cones/stress/03_local.ipynb
               - nbs/cones/stress/04_energy.ipynb
               - nbs/cones/stress/05_unruh.ipynb
+          - section: "5. Across the horizon"
+            contents:
+              - nbs/cones/correlator/01_method.ipynb
+              - nbs/cones/correlator/02_tongue.ipynb
+              - nbs/cones/correlator/03_late.ipynb
       - section: The manual
         contents:
           - nbs/guide/00_choosing.md
@@ -81,6 +86,7 @@ website:
           - nbs/runs/collapse.ipynb
           - nbs/runs/hawking.ipynb
           - nbs/runs/stress.ipynb
+          - nbs/runs/vacuum_correlator.ipynb
           - nbs/runs/backreaction.ipynb
           - nbs/runs/constraints.ipynb
           - nbs/runs/convergence.ipynb
@@ -246,6 +252,7 @@ website:
               - nbs/plots/05_playback.ipynb
               - nbs/plots/07_radiation.ipynb
               - nbs/plots/08_stress.ipynb
+              - nbs/plots/09_two_point.ipynb
           - section: Interface
             contents:
               - nbs/interface/01_reports.ipynb

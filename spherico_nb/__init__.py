@@ -4,9 +4,10 @@
 __all__ = ['simulate', 'resume', 'load', 'check', 'estimate_error', 'find_threshold', 'hawking', 'evaporate', 'vacuum_stress',
            'vacuum_correlator', 'unequal_time_correlator', 'null_correlator', 'used_up', 'plot_field', 'plot_spacetime',
            'plot_horizon', 'plot_constraints', 'plot_correlator', 'plot_cut', 'plot_power', 'plot_spectrum',
-           'plot_pairs', 'plot_stress', 'plot_settling', 'save_movie', 'explore', 'Parameters', 'Run', 'Snapshot',
-           'Threshold', 'Hawking', 'VacuumStress', 'VacuumCorrelator', 'Evaporation', 'ParameterError',
-           'SimulationError', 'StorageError', 'ResolutionWarning', '__version__']
+           'plot_pairs', 'plot_stress', 'plot_settling', 'plot_equal_times', 'plot_equal_time_cuts',
+           'plot_unequal_times', 'save_movie', 'explore', 'Parameters', 'Run', 'Snapshot', 'Threshold', 'Hawking',
+           'VacuumStress', 'VacuumCorrelator', 'Evaporation', 'ParameterError', 'SimulationError', 'StorageError',
+           'ResolutionWarning', '__version__']
 
 # %% ../nbs/interface/10_namespace.ipynb #f103e3ce
 from .common.harness.files import StorageError
@@ -25,6 +26,7 @@ from .plots.fields import plot_constraints, plot_field, plot_horizon, plot_space
 from .plots.playback import explore, save_movie
 from .plots.radiation import plot_pairs, plot_power, plot_spectrum
 from .plots.stress import plot_settling, plot_stress
+from .plots.two_point import plot_equal_time_cuts, plot_equal_times, plot_unequal_times
 from .slices.analysis.convergence import estimate_error
 from .slices.analysis.critical import Threshold, find_threshold
 from .slices.analysis.redshift import used_up
@@ -39,7 +41,8 @@ _all_ = [
     "simulate", "resume", "load", "check", "estimate_error", "find_threshold", "hawking", "evaporate",
     "vacuum_stress", "vacuum_correlator", "unequal_time_correlator", "null_correlator", "used_up",
     "plot_field", "plot_spacetime", "plot_horizon", "plot_constraints", "plot_correlator", "plot_cut",
-    "plot_power", "plot_spectrum", "plot_pairs", "plot_stress", "plot_settling", "save_movie", "explore",
+    "plot_power", "plot_spectrum", "plot_pairs", "plot_stress", "plot_settling",
+    "plot_equal_times", "plot_equal_time_cuts", "plot_unequal_times", "save_movie", "explore",
     "Parameters", "Run", "Snapshot", "Threshold", "Hawking", "VacuumStress", "VacuumCorrelator", "Evaporation",
     "ParameterError", "SimulationError", "StorageError", "ResolutionWarning", "__version__",
 ]  # fmt: skip

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..common.numerics.jit import Array
-from .sources import Plottable, as_run, default_extent
+from ..cones.correlator.results import VacuumCorrelator
+from .sources import Plottable, as_run, default_extent, holds
 from .style import HORIZON, NO_VALUE, axes_or_new, diverging, label, mark_horizon
+from .two_point import plot_equal_time_cuts, plot_equal_times
 from ..slices.analysis.redshift import used_up
 from ..slices.schemes.parameters import Parameters
 from ..slices.storage.results import Run, Snapshot, part_with, snapshot_near
@@ -92,7 +94,7 @@ def _shown(
 
 
 def plot_correlator(
-    run: Plottable,
+    run: Plottable | VacuumCorrelator,
     t: float | None = None,
     kind: str = "phi",
     ax: "Axes | None" = None,
@@ -103,6 +105,9 @@ def plot_correlator(
     mask: bool = True,
 ) -> "Axes":
     """Draw the equal-time correlator as a map, with the horizon.
+
+    It also takes the result of `vacuum_correlator`, and is then `plot_equal_times`, with `t` as
+    the slice's time. That has no modes to mask, and every `coordinate` is the areal radius.
 
     Args:
         run: a run, one of its snapshots, or its folder.
@@ -121,6 +126,8 @@ def plot_correlator(
     Example:
         sp.plot_correlator(run, r_max=4, coordinate="proper_distance")
     """
+    if holds(run, VacuumCorrelator):
+        return plot_equal_times(run, t, kind, R_max=r_max, limit=limit, colorbar=colorbar, ax=ax)
     run = as_run(run, "plot_correlator")
     snap, points = _shown(run, t, kind, r_max, coordinate, 300)
     edge = points[-1]
@@ -147,7 +154,7 @@ def plot_correlator(
 
 
 def plot_cut(
-    run: Plottable,
+    run: Plottable | VacuumCorrelator,
     r1: float,
     t: float | None = None,
     kind: str = "phi",
@@ -157,6 +164,8 @@ def plot_cut(
     coordinate: str = "r",
 ) -> "Axes":
     """Draw the correlator between one radius and every other.
+
+    It also takes the result of `vacuum_correlator`, and is then `plot_equal_time_cuts`.
 
     Args:
         run: a run, one of its snapshots, or its folder.
@@ -174,6 +183,8 @@ def plot_cut(
     Example:
         sp.plot_cut(run, r1=2.1)
     """
+    if holds(run, VacuumCorrelator):
+        return plot_equal_time_cuts(run, r1, t, kind, R_max=r_max, ax=ax)
     run = as_run(run, "plot_cut")
     snap, points = _shown(run, t, kind, r_max, coordinate, 600)
     if r1 > (end := _coordinate_at(snap, coordinate, np.inf)) or r1 < 0:

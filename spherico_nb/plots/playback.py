@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.inputs.input_files import PathName
+from ..cones.correlator.results import VacuumCorrelator
 from .correlators import plot_correlator, plot_cut
 from .fields import plot_field
 from spherico_nb.plots.sources import (
@@ -16,8 +17,11 @@ from spherico_nb.plots.sources import (
     correlator_limit,
     default_extent,
     field_range,
+    holds,
+    opened,
 )
 from .style import png, say
+from .two_point import explore_slices
 from ..slices.storage.results import Run, part_with
 
 # %% ../../nbs/plots/05_playback.ipynb #a039c4ac
@@ -96,8 +100,10 @@ def draw_view(
     return png(figure, dpi=144)
 
 
-def explore(run: Plottable) -> Any:
+def explore(run: Plottable | VacuumCorrelator) -> Any:
     """Browse a run in a live notebook, with a time slider and a movable cut.
+
+    It also takes the result of `vacuum_correlator`. Each new slice then takes some seconds.
 
     Args:
         run: a run, one of its snapshots, or its folder.
@@ -110,6 +116,8 @@ def explore(run: Plottable) -> Any:
     """
     import ipywidgets as widgets
 
+    if holds(run, VacuumCorrelator):
+        return explore_slices(opened(run, VacuumCorrelator, "explore"))
     shown = as_run(run, "explore")
     first, extent, last = shown[0], default_extent(shown), len(shown) - 1
     names = list(dict.fromkeys(name for snap in shown for name in snap))

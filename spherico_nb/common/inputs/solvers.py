@@ -58,7 +58,7 @@ ROWS = (
         "cones.correlator.request:CorrelatorRequest",
         "cones.correlator.results:VacuumCorrelator",
         "correlator.h5",
-        "its method correlator",
+        "plot_equal_times, plot_equal_time_cuts, plot_unequal_times or explore",
     ),
     Solver(
         "evaporate",

@@ -63,8 +63,8 @@ def vacuum_correlator(
         ParameterError: if the set-up is refused, or each question would take many minutes.
 
     Example:
-        found = sp.vacuum_correlator(incoming=0.1, coupling=1, v_max=1)
-        print(found.correlator(v1=0, R1=2, v2=1, R2=3, uncertainty=True))
+        exact = sp.vacuum_correlator(incoming=0.1, coupling=1, v_max=1)
+        print(exact.correlator(v1=0, R1=2, v2=1, R2=3, uncertainty=True))
     """
     request = CorrelatorRequest.parse(
         incoming=incoming, incoming_columns=incoming_columns, width=width, coupling=coupling,
