@@ -159,7 +159,6 @@ website:
                   - nbs/slices/storage/04_folder.ipynb
               - section: Running a simulation
                 contents:
-                  - nbs/slices/simulation/01_spacetime.ipynb
                   - nbs/slices/simulation/02_field.ipynb
                   - nbs/slices/simulation/03_coupling.ipynb
                   - nbs/slices/simulation/05_health.ipynb

@@ -25,19 +25,15 @@ from ..common.harness.files import STAMP, check_format, write_text, writer_lock
 from ..common.harness.folder import check_vacant, remove
 from ..common.inputs.values import ParameterError, Quoted, items
 from ..common.numerics.machine import available_cores
-from spherico_nb.interface.notebooks import (
-    Notebook,
-    convert,
-    open_notebook,
-    refuse_mpi,
-    shipped,
-    without_launcher,
-)
+from . import notebooks
+from .notebooks import Notebook, convert
 
 # %% ../../nbs/interface/04_sweeps.ipynb #bd387471
 def _input_digests(notebook: Notebook, parameters: Mapping[str, Any]) -> dict[str, str]:
     digests = {}
-    if notebook.path not in shipped().values():  # an upgrade must not cost a finished sweep
+    if (
+        notebook.path not in notebooks.shipped().values()
+    ):  # an upgrade must not cost a finished sweep
         digests["notebook"] = hashlib.sha256(notebook.code.encode()).hexdigest()
     for value in (notebook.defaults | notebook.injected | dict(parameters)).values():
         for item in value if isinstance(value, list | tuple) else [value]:
@@ -83,7 +79,9 @@ def _execute(notebook: Path, parameters: dict[str, Any], folder: Path) -> str:
         file.write_text(yaml.safe_dump(parameters, default_style='"'))
         command = [sys.executable, "-m", "spherico_nb", "run", str(notebook), "-f", str(file)]
         command += ["--out", str(folder), "--overwrite"]
-        ended = subprocess.run(command, stdout=output, stderr=output, env=without_launcher())
+        ended = subprocess.run(
+            command, stdout=output, stderr=output, env=notebooks.without_launcher()
+        )
     lines = log.read_text(errors="replace").splitlines()
     errors = [line.removeprefix("spherico: ") for line in lines if line.startswith("spherico: ")]
     return [f"exit status {ended.returncode}", *errors][-1] if ended.returncode else ""
@@ -140,8 +138,8 @@ def sweep(
     name: str, grid: Mapping[str, Any], fixed: Mapping[str, Any], out: Path, jobs: int | None = None
 ) -> list[dict[str, Any]]:
     """Run a notebook at every combination in `grid`, `jobs` at a time, and write out/table.csv."""
-    refuse_mpi()
-    notebook = open_notebook(name)
+    notebooks.refuse_mpi()
+    notebook = notebooks.open_notebook(name)
     axes = {key: _axis(notebook, key, values) for key, values in grid.items()}
     common = {key: convert(notebook, key, value) for key, value in fixed.items()}
     if not all(axes.values()) or axes.keys() & common.keys():

@@ -31,10 +31,8 @@ def _solve_twice(
             progress(math.tanh(1.3 * done / expected))  # the estimate may be short
 
     tasks = task, task._replace(pulse=in_own_units(pulse._replace(psi=rival.psi)))
-    fine, coarse = team.interleave(
-        lambda pair: solve(pair[0], pair[1], team, report),
-        list(zip(tasks, resolutions(task), strict=True)),
-    )
+    pairs = list(zip(tasks, resolutions(task), strict=True))
+    fine, coarse = team.interleave(lambda pair: solve(pair[0], pair[1], team, report), pairs)
 
     def layer(kind: str) -> Layer:
         ours, theirs = (read_samples(kind, s, *samples_of(kind, fine)) for s in (fine, coarse))
@@ -42,9 +40,8 @@ def _solve_twice(
 
     classical, quantum = team.map(layer, READERS)
     units, own = Units(pulse.center, pulse.width, pulse.height), task.pulse
-    return StressRecord(
-        units, own.first, own.reach, task.fate.event_horizon, fine.cores, classical, quantum
-    )
+    horizon = task.fate.event_horizon
+    return StressRecord(units, own.first, own.reach, horizon, fine.cores, classical, quantum)
 
 # %% ../../../nbs/cones/stress/24_driver.ipynb #fe744147
 def vacuum_stress(

@@ -13,12 +13,7 @@ import numpy as np
 
 from ...common.harness.points import Points
 from ...common.harness.results import Result
-from spherico_nb.common.inputs.values import (
-    ParameterError,
-    flag,
-    parse_value,
-    positive,
-)
+from ...common.inputs.values import ParameterError, flag, parse_value, positive
 from ...common.numerics.jit import Array, Value
 from ..geometry.atlas import read_atlas
 from ..geometry.background import Background, event_radius
@@ -112,9 +107,8 @@ class VacuumStress(Result):
         """A user's points, whose first coordinate is v, less those that are too late."""
         points = Points(**given)
         later = points.coordinates[0] > self.v_max + 1e-9 * self._record.units.width
-        points.rule_out(
-            later, f"the run ends at v = {self.v_max:.6g}, so run again with a larger v_max"
-        )
+        reason = f"the run ends at v = {self.v_max:.6g}, so run again with a larger v_max"
+        points.rule_out(later, reason)
         return points
 
     def _read(self, name: str, v: Array, R: Array, length: float) -> Array:
@@ -196,15 +190,13 @@ class VacuumStress(Result):
         points = self._points(v=v, R=R)
         v, R = points.coordinates
         points.rule_out(R < 0, "R must not be negative")
+        far = self.R_max * (1 + 1e-9) < R
         points.rule_out(
-            self.R_max * (1 + 1e-9) < R,
-            f"R must be at most {self.R_max:.6g}; hawking gives the radiation beyond",
+            far, f"R must be at most {self.R_max:.6g}; hawking gives the radiation beyond"
         )
         value, error, trusted = points.evaluate(partial(read, length=length))
-        self._rule_out_hole(points, name, np.isnan(value), observer == "static")
-        points.rule_out(
-            np.isnan(value), "no light cone was followed there, so ask nearer to the pulse"
-        )
+        self._rule_out_hole(points, name, lost := np.isnan(value), observer == "static")
+        points.rule_out(lost, "no light cone was followed there, so ask nearer to the pulse")
         points.rule_out(
             trusted == 0, "the error is as large as the field, so ask at a smaller R or a later v"
         )
@@ -233,7 +225,5 @@ class VacuumStress(Result):
             mass that has arrived.
         """
         points, (center, width, _) = self._points(v=v), self._record.units
-        R = Background(self._record.classical.atlas).horizon(
-            (points.coordinates[0] - center) / width
-        )
-        return points.answer(width * R).given_out()
+        background, own_v = Background(self._record.classical.atlas), points.coordinates[0] - center
+        return points.answer(width * background.horizon(own_v / width)).given_out()

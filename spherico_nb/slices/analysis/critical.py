@@ -24,20 +24,15 @@ from ...common.harness.folder import STAGED, check_vacant, finish_replacing
 from ...common.harness.progress import ProgressBar, progress_bar
 from ...common.inputs import values
 from ...common.inputs.request import RUNNING, check_name
-from spherico_nb.common.inputs.values import (
-    ParameterError,
-    ResolutionWarning,
-    TrappedPulseError,
-    parse_value,
-)
+from ...common.inputs.values import ParameterError, ResolutionWarning, TrappedPulseError
 from ...common.numerics.jit import Array
 from ...common.numerics.team import Team
 from . import scaling
 from ..schemes.parameters import DECLARED, UNSTORED, Parameters, make_pulse
 from ..schemes.table import SCHEMES, complete
+from ..simulation.coupling import sharpness
 from ..simulation.evolution import Evolution
 from ..simulation.refusals import validate
-from ..simulation.spacetime import sharpness
 from ..storage.results import HISTORY
 
 # %% ../../../nbs/slices/analysis/06_critical.ipynb #5182cdbc
@@ -232,13 +227,13 @@ class Family:
         return [self.trials[key] for key in sorted(self.trials) if key[0] == cells]
 
     def run(
-        self, values: Iterable[float], cells: int | None = None, workers: int | None = None
+        self, wanted: Iterable[float], cells: int | None = None, workers: int | None = None
     ) -> list[Trial]:
         """The trials of these members, running those that are new."""
         from joblib import Parallel, delayed
 
-        cells, values = cells or self.cells, [float(value) for value in values]
-        new = [value for value in dict.fromkeys(values) if (cells, value) not in self.trials]
+        cells, wanted = cells or self.cells, [float(value) for value in wanted]
+        new = [value for value in dict.fromkeys(wanted) if (cells, value) not in self.trials]
         members = {value: replace(self.parameters(value), cells=cells) for value in new}
         with ExitStack() as lock:
             if self.folder and new and not self._header:
@@ -247,7 +242,7 @@ class Family:
             for trial in pool(delayed(run_trial)(value, p) for value, p in members.items()):
                 self.trials[cells, trial.value] = trial
                 self._save(cells, trial.value)
-        return [self.trials[cells, value] for value in values]
+        return [self.trials[cells, value] for value in wanted]
 
 # %% ../../../nbs/slices/analysis/06_critical.ipynb #df8d2a11
 LADDER_RUNS = 32
@@ -301,7 +296,7 @@ class Threshold:
 
     def scaling_law(self, of: str = "curvature") -> scaling.ScalingLaw:
         """The data and the fit, from the "curvature" below the threshold or the "mass" above it."""
-        by_mass = parse_value("of", of, values.one_of("curvature", "mass")) == "mass"
+        by_mass = values.parse_value("of", of, values.one_of("curvature", "mass")) == "mass"
         if self.digits < 8:
             raise ValueError(
                 f"The scaling law needs 8 digits of the threshold, and the search has {self.digits}."
@@ -433,10 +428,10 @@ def find_threshold(
         print(sp.find_threshold(0.16, 0.18, digits=2, threads=1).value)
     """
     lower, upper = (
-        parse_value("lower", lower, values.number),
-        parse_value("upper", upper, values.number),
+        values.parse_value("lower", lower, values.number),
+        values.parse_value("upper", upper, values.number),
     )
-    digits = parse_value("digits", digits, values.at_least(values.integer, 1))
+    digits = values.parse_value("digits", digits, values.at_least(values.integer, 1))
     if digits > 14:
         raise ParameterError(
             f"digits = {digits} is refused: rounding errors decide the outcome beyond 14."

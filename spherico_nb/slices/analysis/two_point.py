@@ -41,9 +41,7 @@ def _mode_sum(
         _, _, weight = modes.describe(l * modes.masses + np.arange(modes.masses))
         first = left(l)
         second = right(l) if right else first
-        total = total + np.tensordot(
-            weight[:, None, None] * first, second.conj(), axes=([0, 1], [0, 1])
-        )
+        total = total + np.tensordot(weight[:, None, None] * first, second.conj(), ([0, 1], [0, 1]))
     return total
 
 

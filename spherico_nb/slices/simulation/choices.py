@@ -21,10 +21,9 @@ from ..quantum.pauli_villars import cosmological_counterterm
 from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.table import fill_in, left_open, scheme_of
 from . import refusals
-from .coupling import solve_first_slice
+from .coupling import sharpness, solve_first_slice
 from .evolution import Evolution, judge
 from .health import NOTICEABLE, OUTGROWN
-from .spacetime import sharpness
 
 # %% ../../../nbs/slices/simulation/17_choices.ipynb #7fc33fbf
 def _check_kinds(p: Parameters) -> None:

@@ -21,17 +21,10 @@ from ...common.numerics.team import Team
 from ..schemes.parameters import Parameters, make_pulse
 from ..schemes.scheme import too_steep
 from ..schemes.table import scheme_of
-from .coupling import start
-from spherico_nb.slices.simulation.health import (
-    Audit,
-    Breakdown,
-    classical_roughness,
-    find_breakdown,
-    likely_cause,
-    mode_roughness,
-)
+from . import health
+from .coupling import Refiner, start
+from .health import Audit, Breakdown
 from .refusals import disturbances, echo_arrival, reached
-from .spacetime import Refiner
 from ..storage.folder import Checkpoint
 from ..storage.results import CENTRAL, HISTORY, QUANTUM_STRESS, lost_probe
 
@@ -123,7 +116,9 @@ class Evolution:
             self._note(times[1:], *self.system.take(plan))
             now.step, now.t = now.step + len(times) - 1, float(times[-1])
             self.look()
-            breakdown = find_breakdown(self.scheme, self.grid, self.spacetime.values, self.slice)
+            breakdown = health.find_breakdown(
+                self.scheme, self.grid, self.spacetime.values, self.slice
+            )
         if breakdown:
             return breakdown
         horizon = trapped_radius(self.grid.r, self.slice)
@@ -149,7 +144,7 @@ class Evolution:
         """Why it happened, to judge by the slice before the last chunk, and what to do."""
         grid, s = self.grid, self.scheme.formulation.view(self.grid, self.healthy)
         reach = self.audit.boundary_reach(grid.r, s)
-        return likely_cause(self.scheme, grid, s, breakdown.r, self.progress.horizon, reach)
+        return health.likely_cause(self.scheme, grid, s, breakdown.r, self.progress.horizon, reach)
 
     def _note(self, times: Array, centre: Array, extra: Array) -> None:
         s = self.scheme.formulation.at_centre(centre)._replace(Psi=0.0)
@@ -257,14 +252,14 @@ def judge(evolution: Evolution) -> None:
     judged = (grid.r > (now.horizon or -1)) & (grid.r < clear_of_boundary)
     # A pulse that has spread out is judged against a tenth of what it was.
     floor, sinking = evolution.initial_slope / 10, np.logical_and.accumulate(s.alpha < COLLAPSED)
-    found = {"classical field": classical_roughness(grid, s, judged, floor)}
+    found = {"classical field": health.classical_roughness(grid, s, judged, floor)}
     if now.horizon:
         now.roughest.pop(SINKING, None)
     elif sinking[0] and found["classical field"][1] <= grid.r[sinking][-1]:
-        outside = classical_roughness(grid, s, judged & ~sinking, floor)
+        outside = health.classical_roughness(grid, s, judged & ~sinking, floor)
         found = {SINKING: found["classical field"], "classical field": outside}
     if evolution.field:
-        found["modes"] = mode_roughness(evolution.field, judged)
+        found["modes"] = health.mode_roughness(evolution.field, judged)
     for subject, (value, r) in found.items():
         if not value <= now.roughest.get(subject, [0.0])[0]:
             now.roughest[subject] = [value, now.t, r]
