@@ -10,27 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.numerics.jit import Array, Value, kernel
-from spherico_nb.common.numerics.packs import (
-    LANES,
-    abreast,
-    aligned_zeros,
-    spread,
-    strips,
-)
+from ...common.numerics.packs import LANES, abreast, aligned_zeros, spread, strips
 from ..geometry.cone import on_cone
 from ..geometry.elements import distances, overlaps, project, projection
 from ..geometry.march import Stride
-from spherico_nb.cones.stress.pieces import (
-    NODES,
-    PIECE,
-    TILE,
-    VERTEX_PIECES,
-    missed_integral,
-    on_pieces,
-    piece_cuts,
-    piece_widths,
-    triangle,
-)
+from . import pieces
+from .pieces import NODES, PIECE, TILE, VERTEX_PIECES
 from .source import source
 from .stepping import FRACTIONS, GAMMA, GENTLE, STAGES, find_tile, nodes_of
 from .sylvester import product, schur
@@ -56,7 +41,7 @@ class Move(NamedTuple):
 
 def plan_move(cuts: Array, widths: Array) -> Move | None:
     """The move that goes with these cuts of elements of these widths. None if nothing changes."""
-    old, cuts = piece_widths(widths), piece_cuts(cuts, widths)
+    old, cuts = pieces.piece_widths(widths), pieces.piece_cuts(cuts, widths)
     blocks = projection(PIECE, cuts, old)
     first, is_new = map(np.array, zip(*((a, P is not None) for a, P in blocks), strict=True))
     if len(blocks) == len(old) and not is_new.any():
@@ -78,7 +63,7 @@ def move_covariance(
         for b in range(a + 1):
             if not (move.is_new[a] or move.is_new[b]):
                 continue
-            out = strips(S[triangle(new[a], new[b])])
+            out = strips(S[pieces.triangle(new[a], new[b])])
             for k in range(NODES):
                 i = a * NODES + k
                 out[k] = A[i] * strips(defect)[b] + abreast(defect)[i] * spread(A)[b]
@@ -135,8 +120,12 @@ def step_coefficients(step: Stride, old_widths: Array | None, l_max: int) -> Ste
     """For multipoles up to `l_max`, in the step that follows a cone with these widths, if any did."""
     g, widths, unit = on_cone(step.stages), step.stages.widths, GAMMA * step.length
     g = g._replace(area=unit * g.area, speed=unit * g.speed)
-    area, V, pieces = on_pieces(g.area, -2), on_pieces(g.V, 2), piece_widths(widths)
-    crossing = ((means := area @ PIECE.weights) * pieces).max(axis=0)
+    area, V, spans = (
+        pieces.on_pieces(g.area, -2),
+        pieces.on_pieces(g.V, 2),
+        pieces.piece_widths(widths),
+    )
+    crossing = ((means := area @ PIECE.weights) * spans).max(axis=0)
     crossing[:VERTEX_PIECES] = np.inf
     shape = area / means.clip(1e-300)[..., None]
     forms, form_of = _share_forms(shape, strength(crossing, l_max))
@@ -147,12 +136,12 @@ def step_coefficients(step: Stride, old_widths: Array | None, l_max: int) -> Ste
         area=area,
         V=V,
         widths=widths.repeat([nodes_of(element) for element in range(widths.shape[1])], axis=1),
-        weights=in_lanes((pieces[..., None] * PIECE.weights).reshape(STAGES, -1)),
+        weights=in_lanes((spans[..., None] * PIECE.weights).reshape(STAGES, -1)),
         crossing=crossing,
         shape=shape.reshape(STAGES, -1),
         form_of=form_of,
         forms=forms,
         log_size=area * V / (4 * math.pi * g.speed[:, None]),
-        missed=np.outer(widths[:, 0], missed_integral(area.shape[1])),
+        missed=np.outer(widths[:, 0], pieces.missed_integral(area.shape[1])),
         shrinking=g.speed / widths[:, 0],
     )

@@ -7,44 +7,16 @@ __all__ = ['INTEGRALS', 'DRIFT', 'NO_REST', 'STALE', 'NEGLIGIBLE', 'Multipoles']
 import numpy as np
 
 from ...common.numerics.jit import Array, Value, kernel
-from spherico_nb.common.numerics.packs import (
-    LANES,
-    abreast,
-    aligned_zeros,
-    strips,
-)
+from ...common.numerics.packs import LANES, abreast, aligned_zeros, strips
 from ..geometry.equations import potential
-from spherico_nb.cones.stress.coefficients import (
-    StepCoefficients,
-    in_lanes,
-    move_covariance,
-    strength,
-)
-from spherico_nb.cones.stress.pieces import (
-    MISSED_DRIFT,
-    NODES,
-    PIECE,
-    TILE,
-    VERTEX_DRIFT,
-    VERTEX_INTEGRAL,
-    VERTEX_NODES,
-    VERTEX_PIECES,
-    XI,
-    triangle,
-)
-from spherico_nb.cones.stress.stepping import (
-    GENTLE,
-    STAGES,
-    WORK_ROWS,
-    Operator,
-    matrices_of,
-    nodes_of,
-    step_covariance,
-)
+from . import coefficients, pieces, stepping
+from .coefficients import StepCoefficients, in_lanes, strength
+from .pieces import NODES, PIECE, TILE, VERTEX_NODES, VERTEX_PIECES
+from .stepping import GENTLE, STAGES, Operator, nodes_of
 from .sylvester import invert, schur
 
-INTEGRALS = in_lanes(np.append(VERTEX_INTEGRAL.T, PIECE.integral.T))
-DRIFT = in_lanes(VERTEX_DRIFT.T)
+INTEGRALS = in_lanes(np.append(pieces.VERTEX_INTEGRAL.T, PIECE.integral.T))
+DRIFT = in_lanes(pieces.VERTEX_DRIFT.T)
 NO_REST = 1e-12  # so little is left where space is flat, if the stage has a form of its own
 
 
@@ -58,13 +30,16 @@ def _fill_operator(op: Operator, b: StepCoefficients, l: Array, factored: Array)
         Q, rest, shrinking = abreast(op.Q[stage]), abreast(op.rest[stage]), b.shrinking[stage]
         for i in range(b.area.shape[1]):
             Q[i] = potential(b.area[stage, i], b.V[stage, i], abreast(l)[0])
-            rest[i], drift = Q[i] * b.widths[stage, i], MISSED_DRIFT[i] if i < VERTEX_NODES else 0.0
+            rest[i], drift = (
+                Q[i] * b.widths[stage, i],
+                pieces.MISSED_DRIFT[i] if i < VERTEX_NODES else 0.0,
+            )
             missed = shrinking * drift - Q[i] * b.missed[stage, i]
             abreast(op.log_defect[stage])[i] = abreast(op.is_monopole)[0] * missed
         for a in range(len(op.strength) if stage else 1):
             if 0 < a < VERTEX_PIECES or op.strength[a] <= GENTLE:
                 continue
-            (I, own, _), row, n = matrices_of(op, stage, a), a * NODES, nodes_of(a)
+            (I, own, _), row, n = stepping.matrices_of(op, stage, a), a * NODES, nodes_of(a)
             for x in range(n * n // NODES):
                 strip = strips(op.rest[stage, row:])[x % (n // NODES)] * strips(I)[x]
                 strips(own)[x] = strip if a else strip - shrinking * strips(DRIFT)[x]
@@ -92,15 +67,15 @@ class Multipoles:
         self.l = np.arange(float(first_l), first_l + LANES)
         self.S, self.slots = np.empty((0, NODES, NODES, LANES)), np.arange(0)
         self._is_monopole = 1.0 * (self.l == 0)
-        self._work = aligned_zeros(WORK_ROWS, VERTEX_NODES**2, LANES)
+        self._work = aligned_zeros(stepping.WORK_ROWS, VERTEX_NODES**2, LANES)
         self._forms = aligned_zeros(STAGES, 3, VERTEX_NODES**2, LANES)
         self._factored = np.full((STAGES, VERTEX_NODES, LANES), np.inf)  # the Q that they are for
-        self._size = (self.l * (self.l + 1) + 10) / XI[:, None] ** 2
+        self._size = (self.l * (self.l + 1) + 10) / pieces.XI[:, None] ** 2
 
     def _use(self, slots: Value) -> None:
         """Make room for the tiles of these slots, and for a few more."""
-        if triangle(last := slots.max(), last) >= len(old := self.S):
-            self.S = aligned_zeros(triangle(last + 3, 0), NODES, NODES, LANES)
+        if pieces.triangle(last := slots.max(), last) >= len(old := self.S):
+            self.S = aligned_zeros(pieces.triangle(last + 3, 0), NODES, NODES, LANES)
             self.S[: len(old)] = old
             self._inverses = aligned_zeros(STAGES, (last + 3 + 2 * VERTEX_PIECES) * TILE, LANES)
             self._by_node = aligned_zeros(5, STAGES * (last + 3) * NODES, LANES)
@@ -114,7 +89,9 @@ class Multipoles:
             if (np.abs(Q_l - earlier) <= STALE * self._size[:, lane]).all():
                 forms[stage, ..., lane], Q_l = forms[stage - 1, ..., lane], earlier
             else:
-                forms[stage, ..., lane] = schur(Q_l[:, None] * VERTEX_INTEGRAL - VERTEX_DRIFT)
+                forms[stage, ..., lane] = schur(
+                    Q_l[:, None] * pieces.VERTEX_INTEGRAL - pieces.VERTEX_DRIFT
+                )
             factored[stage, :, lane] = Q_l
 
     def _operator(self, b: StepCoefficients, by_node: list[Array]) -> Operator:
@@ -141,10 +118,14 @@ class Multipoles:
             slots[move.is_new] = np.flatnonzero(free)[: move.is_new.sum()]
             self._use(slots)
             defect = np.outer(move.log_defect, self._is_monopole)
-            move_covariance(move, b.log_size[0], defect, self.S, old, slots, self._work)
+            coefficients.move_covariance(
+                move, b.log_size[0], defect, self.S, old, slots, self._work
+            )
         sums, *by_node = (f[: STAGES * nodes].reshape(b.weights.shape) for f in self._by_node)
         sums[:], out = 0, np.zeros((3, nodes, LANES))
-        step_covariance(self._operator(b, by_node), self.S, self.slots, sums, self._work, out)
+        stepping.step_covariance(
+            self._operator(b, by_node), self.S, self.slots, sums, self._work, out
+        )
         out[1] += b.widths[-1, :, None] * out[2]
         out[1] += np.outer(b.log_size[-1] * b.missed[-1], self._is_monopole)
         return out[:2]

@@ -13,16 +13,8 @@ from ...common.numerics.jit import Array, equation, kernel
 from ...common.numerics.packs import LANES, packed
 from ..geometry.cone import GAUSS, OnCone
 from ..geometry.elements import Gauss
-from spherico_nb.cones.stress.pieces import (
-    NODES,
-    PIECE,
-    TILE,
-    VERTEX_NODES,
-    VERTEX_PIECES,
-    XI,
-    on_pieces,
-    triangle,
-)
+from . import pieces
+from .pieces import NODES, PIECE, TILE, VERTEX_NODES, VERTEX_PIECES
 
 GAP = Gauss(6)
 
@@ -52,7 +44,7 @@ def _sampler(stops: Array, at_vertex: bool) -> _Sampler:
     return _Sampler(*(matrix.reshape(-1, len(GAUSS.x)).T for matrix in matrices))
 
 
-IN_VERTEX, IN_ELEMENT = _sampler(np.r_[XI, 1], True), _sampler(np.r_[0, PIECE.x, 1], False)
+IN_VERTEX, IN_ELEMENT = _sampler(np.r_[pieces.XI, 1], True), _sampler(np.r_[0, PIECE.x, 1], False)
 
 
 def _gaps(sampler: _Sampler, y_x: Array, W: Array, V: Array) -> Array:
@@ -69,7 +61,7 @@ def _gaps(sampler: _Sampler, y_x: Array, W: Array, V: Array) -> Array:
 @equation
 def source_tile(a: int, b: int) -> int:
     """Where F keeps the tile of pieces a and b <= a. Within the first element it keeps all nine."""
-    return a * VERTEX_PIECES + b if a < VERTEX_PIECES else triangle(a, b) + VERTEX_PIECES
+    return a * VERTEX_PIECES + b if a < VERTEX_PIECES else pieces.triangle(a, b) + VERTEX_PIECES
 
 
 @kernel
@@ -102,9 +94,9 @@ def source(widths: Array, g: OnCone) -> Array:
     fields = g.area * widths[..., None], 6 * (g.X + g.V), g.V
     inner, outer = (f[:, :1] for f in fields), (f[:, 1:] for f in fields)
     gaps = np.concatenate([_gaps(IN_VERTEX, *inner), _gaps(IN_ELEMENT, *outer)], axis=1)
-    area, X_v = on_pieces(g.area, -2), on_pieces(GAUSS.differentiate(g.X, widths))
-    cones, pieces, _ = area.shape
-    F, sums = np.empty((source_tile(pieces, 0), cones, NODES, NODES)), np.ones((4, pieces * NODES))
+    area, X_v = pieces.on_pieces(g.area, -2), pieces.on_pieces(GAUSS.differentiate(g.X, widths))
+    cones, count, _ = area.shape
+    F, sums = np.empty((source_tile(count, 0), cones, NODES, NODES)), np.ones((4, count * NODES))
     for n in range(cones):
         _fill(gaps[n], area[n].ravel(), X_v[n].ravel(), sums, F.ravel()[n * TILE :], cones * TILE)
     return F

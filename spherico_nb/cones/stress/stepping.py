@@ -10,15 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.numerics.jit import Array, Value, equation, kernel
-from spherico_nb.common.numerics.packs import (
-    LANES,
-    abreast,
-    fold,
-    prefetch,
-    spread,
-    strips,
-    view,
-)
+from ...common.numerics.packs import LANES, abreast, fold, prefetch, spread, strips, view
 from .pieces import NODES, TILE, VERTEX_NODES, VERTEX_PIECES, triangle
 from .source import source_tile
 from .sylvester import product, substitute
