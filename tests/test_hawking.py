@@ -178,7 +178,7 @@ def test_what_is_no_array_of_numbers_is_refused_in_one_line(paper, bad):
         lambda: paper.correlation(bad, 80),
         lambda: paper.correlation(80, bad),
     ]:
-        with pytest.raises(sp.ParameterError, match="is refused") as caught:
+        with pytest.raises(sp.ParameterError, match="is ragged|must be a number") as caught:
             ask()
         assert "\n" not in str(caught.value)
 
