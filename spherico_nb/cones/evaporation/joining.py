@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.numerics.jit import Array, Value
-from .leaps import STEP_BY_STEP, Timeline, timeline
+from .leaps import GAP, SETTLING, STEP_BY_STEP, Timeline, timeline
 from .solving import Ending, History
 from .stepping import Life
 from ..geometry.cone import GAUSS
@@ -36,8 +36,9 @@ class Clock:
 
     def __init__(self, life: Life, history: History) -> None:
         self.life, self.history, self.line = life, history, STEP_BY_STEP
-        self.v_max, starts, self.ending = history.v_max, life.leaps.starts, history.ending
-        anchors = starts[starts < self.v_max]
+        self.v_max, self.ending, (starts, _, mass) = history.v_max, history.ending, life.leaps
+        anchors = np.append(starts - GAP * mass, starts[-1:] + SETTLING * mass)
+        anchors = anchors[anchors < self.v_max]
         if self.ending == Ending.EPSILON and len(anchors):
             anchors = np.append(anchors, self.v_max)
         if len(anchors) > 1:

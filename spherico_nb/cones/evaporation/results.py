@@ -197,9 +197,10 @@ class Evaporation(Result):
         """The radii of the event horizon and of the apparent horizon, or nan."""
         from scipy.interpolate import CubicSpline
 
-        joined, radii = self._record.joined, np.zeros((2, len(v)))
-        if not joined.horizon.size:
-            return np.nan * radii
+        if not (joined := self._record.joined).horizon.size:
+            return np.full((2, len(v)), np.nan)
+        v, back = np.unique(v, return_inverse=True)
+        radii = np.zeros((2, len(v)))
         spline = CubicSpline(joined.horizon[0], joined.horizon[1:], axis=1, extrapolate=False)
         for times, scale, weight in self._places(v):
             event, m = spline(times)
@@ -208,7 +209,7 @@ class Evaporation(Result):
                     joined.classical.grid.atlas, times, np.maximum(2 * m, INSIDE * event)
                 ).values[1]
             radii += weight * scale * [event, np.where(2 * m > INSIDE * event, 2 * m, np.nan)]
-        return radii
+        return radii[:, back]
 
     @staticmethod
     def _given_out(points: Points, found: Array, uncertainty: Any) -> tuple[Any, bool]:

@@ -154,7 +154,7 @@ def _share_done(life: Life, cone: Cone, steps: int) -> float:
     mass, since = g.R[-1, -1] * g.V[-1, -1] / 2, max(cone.v[first, 0], 0) if first else 0
     share = since / max(task.v_max, 1)
     if len(life.leaps.starts):
-        share = since / (life.leaps.starts[-1] + SETTLING * task.fate.mass)
+        share = since / (life.leaps.starts[-1] + 2 * SETTLING * task.fate.mass)
     elif first and life.strength:
         born, now = (1 / life.epsilon(0.0, M) for M in (task.pulse.mass, mass))
         share = max(share, (born - now) / (born - 1 / LAST_EPSILON))
@@ -187,7 +187,7 @@ def solve(life: Life, method: Method, team: Team, report: Callable[[float], obje
         frozen += [merging] if merging.size else []
         if (last := _end_of_life(life, held)) < v_max:
             v_max, ending = last, Ending.EPSILON
-        report(_share_done(life, stepper.cone, len(log.cores)))
+        report(_share_done(life, stepper.cone, stepper.steps))
         if born > 0 and known > task.pulse.reach and on_cone(stepper.cone).V.max() < 0.05:
             v_max, born = (
                 min(v_max, known + 2 * task.R_max),

@@ -12,7 +12,7 @@ import numpy as np
 from ...common.numerics.jit import Array, Value
 from ...common.numerics.packs import LANES
 from ...common.numerics.team import Team
-from .feedback import feed, source_from, stress_of_step
+from .feedback import feed, joined_up, source_from, stress_of_step
 from .focusing import focus
 from spherico_nb.cones.evaporation.freezing import (
     cuts_around,
@@ -78,6 +78,7 @@ class Stepper:
         self.rows = np.empty(0)  # those of `summed_on_cone`, and then the area
         self.fours = [Multipoles(l) for l in range(0, resolution.outer_multipoles, LANES)]
         self.last: Stride | None = None
+        self.steps = 0
         self.strongest = 0.0  # the largest `curvature` so far
         self.depth = math.inf  # the least ln((u_H - u) / M) so far, as the redshift shows it
 
@@ -127,6 +128,8 @@ class Stepper:
         shared = step_coefficients(step, self.cone.widths if self.last else None, len(weights) - 1)
         diagonals = self.team.map(lambda four: four.step(shared), self.fours)
         rows = summed_on_cone(seen, np.concatenate(diagonals, axis=-1), weights)
+        for four in self.fours if seen.frozen and (self.steps % 16 == 0) else ():
+            four.S[np.abs(four.S) < 1e-150] = 0  # they decay, and subnormal numbers are very slow
         if self.method.reduction.alters_local_terms:
             rows = altered(rows, seen, self.strongest)
         return np.concatenate([rows, on_pieces(g.area, -2)[None]])
@@ -137,15 +140,13 @@ class Stepper:
         found = stress_of_step(step, self.rows if self.last else rows, rows, life.ln_length(v))
         scale = central_scale(cone, on_cone(cone), self.method.resolution.mesh, task.pulse.reach)
         source = (
-            life.strength
-            * life.leaps.boost(cone.v)
-            * source_from(found, cone, CORE * scale, task.R_max)
+            life.strength * life.leaps.boost(cone.v) * source_from(found, cone, CORE * scale, task)
         )
         old, own = np.array(cone.source), np.pad(self.curvature().max(axis=1), 1)
         nearby = np.max([own[:-2], own[1:-1], own[2:]], axis=0)
         source = old + (source - old) / (1 + DAMPING * nearby[:, None])
-        source[:, : self.held()] = old[:, : self.held()]
-        return np.asarray(source)
+        source[:, :held] = old[:, : (held := self.held())]
+        return joined_up(source, max(held - 1, first_live(cone)))
 
     def step(self) -> None:
         """Go to the next cone."""
@@ -160,4 +161,4 @@ class Stepper:
                 self.cone = focus(self.cone)
             self.seen = reduced(self.cone, self.seen.frozen, self.method.reduction)
             self.strongest = max(self.strongest, self.curvature().max())
-        self.rows, self.last = rows, step
+        self.rows, self.last, self.steps = rows, step, self.steps + 1

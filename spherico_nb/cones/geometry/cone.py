@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['GAUSS', 'X_NODES', 'WEIGHTS', 'COLUMNS', 'ENDS', 'NODES', 'FROM_SQUARE', 'State', 'Source', 'Frozen', 'Cone',
-           'OnCone', 'bridge', 'on_cone', 'cone_rates', 'u_slopes']
+           'OnCone', 'on_cone', 'cone_rates', 'u_slopes']
 
 # %% ../../../nbs/cones/geometry/21_cone.ipynb #088b629a
 from typing import NamedTuple
@@ -109,7 +109,7 @@ def _at_end(f: Array, element: int, end: int) -> Value:
 
 
 @kernel
-def bridge(f: Array, element: int) -> None:
+def _bridge(f: Array, element: int) -> None:
     """Across one element of a flattened field, draw a straight line between its neighbours."""
     left, right = _at_end(f, element - 1, 1), _at_end(f, element + 1, 0)
     for i in range(NODES):
@@ -154,8 +154,8 @@ def _follow(
             y_range += widths[i // NODES] * WEIGHTS[i % NODES] * y_v[i]
         V[i] = 2 * integral[i] / R[i]
     if still > 0:
-        bridge(X, still)
-        bridge(V, still)
+        _bridge(X, still)
+        _bridge(V, still)
     return 1 / y_range
 
 

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from ...common.numerics.jit import Array, Value
-from ..geometry.cone import GAUSS, Cone, bridge, on_cone, u_slopes
+from ..geometry.cone import GAUSS, Cone, on_cone, u_slopes
 from .local import Jet, anomaly, counterterms, local_terms, wave_operator
 from .pieces import PIECE, on_pieces, piece_widths
 
@@ -45,9 +45,9 @@ def summed_on_cone(cone: Cone, diagonals: Array, weights: Array) -> Array:
 
     lam, away = np.arange(len(weights)) + 0.5, counterterms(Jet(*X), Jet(*V))
     harmonic, X_v = weights @ (1 / lam), f_v[0]
-    if cone.frozen:
-        bridge(away.tau.ravel(), cone.frozen.element)
     tau_v = harmonic * GAUSS.differentiate(away.tau, widths) - (weights @ lam) * X_v
+    if cone.source:  # then this term may jump between elements, which its slope would miss
+        tau_v = -(weights @ lam) * X_v
     infinite = np.array([harmonic * X_v, harmonic * away.kk, tau_v]) / (2 * math.pi)
     S, D_v = diagonals[0] * (2 * lam * weights), diagonals[1] * (4 * lam * weights)
     sums = np.array([D_v.sum(axis=1), S.sum(axis=1), D_v @ (0.25 - lam**2)])
@@ -56,6 +56,8 @@ def summed_on_cone(cone: Cone, diagonals: Array, weights: Array) -> Array:
     rows = on_pieces(np.array([g.R, g.R_v, g.E, g.Omega2, flux, *X, *V, *-infinite]))
     Psi_v, kk, tau_v = rows[-3:] + sums.reshape(rows[-3:].shape)
     Psi, tau = PIECE.integrate(np.array([Psi_v, tau_v]), piece_widths(widths))
+    if cone.source:
+        tau -= on_pieces(harmonic * away.tau / (2 * math.pi))
     return np.array([*rows[:-3], Psi_v, Psi, kk, tau])
 
 # %% ../../../nbs/cones/stress/16_sums.ipynb #c2373885
