@@ -80,5 +80,5 @@ def plan_life(
 def methods(life: Life) -> list[Method]:
     """The one that gives the values, and those that give the two parts of their errors."""
     fine, coarse = resolutions(life.task._replace(v_max=min(life.task.v_max, 100)))
-    ways = [Method(fine, USUAL, 1e-7, 1.3), Method(coarse, USUAL, 4e-7, 1.3)]
+    ways = [Method(fine, USUAL, 1.5e-7, 1.3), Method(coarse, USUAL, 4e-7, 1.3)]
     return [*ways, ways[1]._replace(reduction=OTHER)] if life.strength else ways

@@ -112,6 +112,8 @@ class Stepper:
             self.rows = project(pieces, self.rows)
         cone, self.seen = freeze(cone, cuts, still), freeze(self.seen, cuts, still)
         g = on_cone(cone)
+        if self.last:
+            self.rows[-1] = on_pieces(g.area, -2)  # the new elements have another du/ds
         if cone.frozen:
             g.area[cone.frozen.element] = 0
         length = pace.length(cone, g, mesh)
@@ -126,6 +128,8 @@ class Stepper:
         weights = weights_at(self.depth, self.method.resolution)
         del self.fours[len(weights) // LANES :]
         shared = step_coefficients(step, self.cone.widths if self.last else None, len(weights) - 1)
+        if seen.frozen:  # each merger unsettles the blocks that the stress would leave alone
+            shared = shared._replace(crossing=shared.crossing.clip(1e-7))
         diagonals = self.team.map(lambda four: four.step(shared), self.fours)
         rows = summed_on_cone(seen, np.concatenate(diagonals, axis=-1), weights)
         for four in self.fours if seen.frozen and (self.steps % 16 == 0) else ():
