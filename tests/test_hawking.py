@@ -169,7 +169,11 @@ def test_a_question_with_no_answer_is_refused(paper):
             ask()
 
 
-@pytest.mark.parametrize("bad", [[[1, 2], [3]], [np.ones((2, 2)), 1], [1j], {1, 2}, [], 10**400])
+def test_no_points_give_no_values(paper):
+    assert paper.power([]).shape == paper.occupation([]).shape == (0,)
+
+
+@pytest.mark.parametrize("bad", [[[1, 2], [3]], [np.ones((2, 2)), 1], [1j], {1, 2}, 10**400])
 def test_what_is_no_array_of_numbers_is_refused_in_one_line(paper, bad):
     for ask in [
         lambda: paper.power(bad),
