@@ -221,7 +221,10 @@ def test_ctrl_c_in_a_write_keeps_the_old_result(results, tmp_path):
     assert sp.load(folder).parameters == results["hawking"].parameters
 
 
-@pytest.mark.parametrize("solver, name", [("hawking", "hawking"), ("vacuum_stress", "stress")])
+@pytest.mark.parametrize(
+    "solver, name",
+    [("hawking", "hawking"), ("vacuum_stress", "stress"), ("vacuum_correlator", "correlator")],
+)
 def test_a_result_is_written_in_the_layout_of_its_format(solver, name, tmp_path):
     def layout(folder):
         with h5py.File(folder / f"{name}.h5") as file:

@@ -39,6 +39,7 @@ HOLE: dict[str, Any] = {"amplitude": 1.25, "coupling": 1}
 FLAGSHIP = HOLE | {"vacuum": "flat", "n_k": 30, "l_max": 90}
 LASTING = {"scheme": "puncture", "t_max": 375}
 STRESS = {"solver": "vacuum_stress", "incoming": 1.25, "coupling": 1}
+CORRELATOR = STRESS | {"solver": "vacuum_correlator", "v_max": 50}
 THRESHOLD = {"solver": "find_threshold", "lower": 0.16, "upper": 0.18, "scheme": "high_order"}
 BARE = FLAGSHIP | {"scheme": "high_order", "output_every": 8}  # saves its two ends, in memory
 
@@ -168,16 +169,24 @@ CHILD = """
 import json, resource, sys, time
 import spherico_nb as sp
 solver, parameters = sys.argv[1], json.loads(sys.argv[2])
+radii = parameters.pop("radii", 0)
 if solver == "hawking":
     sp.hawking(amplitude=0.01, l_max=0).power(0.0, l=0, smoothing=1)
 elif solver == "vacuum_stress":
     sp.vacuum_stress(incoming=0.1, coupling=1, v_max=-1)
+elif solver == "vacuum_correlator":
+    sp.vacuum_correlator(incoming=0.1, coupling=1, v_max=-1).correlator(-2, 1, -1.5, 1.5)
 else:
     sp.simulate(scheme=parameters.get("scheme"), vacuum=parameters.get("vacuum"), n_k=1, t_max=0.01)
 start = time.perf_counter()
 found = getattr(sp, solver)(**parameters)
 if solver == "hawking":
     found.temperature(), found.luminosity()
+if radii:
+    import numpy, warnings
+    warnings.simplefilter("ignore", sp.ResolutionWarning)  # about the map's diagonal
+    v = found.slice(40, R := numpy.linspace(1, 10, radii))
+    found.correlator(v[:, None], R[:, None], v, R, uncertainty=True)
 seconds = time.perf_counter() - start
 if sys.platform == "linux":  # there ru_maxrss starts from the parent's peak
     peak = 1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
@@ -219,6 +228,12 @@ def runs_table(full: bool) -> list[str]:
             ("The threshold of collapse, to 12 digits", 1, THRESHOLD),
             ("The vacuum's stress for `incoming` 1.25, to v = 50", 1, STRESS | {"v_max": 50}),
             ("The same to v = 100", 1, STRESS | {"v_max": 100}),
+            (
+                "Its correlator to v = 50, and a map of 200 by 200 radii",
+                1,
+                CORRELATOR | {"radii": 200},
+            ),
+            ("The same with 2000 by 2000 radii", 1, CORRELATOR | {"radii": 2000}),
         ]
         name, t_max = ("Flagship", 8) if full else ("The flagship's first quarter", 2)
         cases.append(

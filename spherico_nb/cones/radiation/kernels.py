@@ -2,7 +2,7 @@
 
 # %% auto #0
 __all__ = ['Indices', 'STENCIL', 'AREA', 'COMPACTNESS', 'GROUP', 'READINGS', 'VALUE', 'RISE', 'SHORTCUT', 'NEGLIGIBLE',
-           'Recorded', 'Rows', 'Columns', 'potential_rows', 'sweep_rows', 'spring_terms']
+           'Recorded', 'Nearest', 'Rows', 'Columns', 'potential_rows', 'sweep_rows', 'spring_terms']
 
 # %% ../../../nbs/cones/radiation/15_kernels.ipynb #9d3eb11e
 import math
@@ -32,6 +32,14 @@ class Recorded(NamedTuple):
     series: Array
 
 
+class Nearest(NamedTuple):
+    """For some rows of cells, the recorded rays to interpolate between."""
+
+    first_ray: Indices
+    weights: Array  # (row, ray)
+    stop: Indices  # the innermost column to fill
+
+
 class Rows(NamedTuple):
     """Some rows of cells, each between two outgoing rays."""
 
@@ -39,8 +47,6 @@ class Rows(NamedTuple):
     du: Array  # in Bondi time
     stop: Indices  # the innermost column to fill
     share: Array  # of the field, what takes the shortcut
-    first_ray: Indices  # of the recorded ones that are nearest
-    weights: Array  # (row, ray), to interpolate between those
 
 
 class Columns(NamedTuple):
@@ -78,11 +84,11 @@ def _read_ray(edges: Array, series: Array, on_horizon: bool, v: Array, out: Arra
 
 @kernel
 def potential_rows(
-    recorded: Recorded, rows: Rows, v: Array, held: Indices, ring: Array, out: Array
+    recorded: Recorded, nearest: Nearest, v: Array, held: Indices, ring: Array, out: Array
 ) -> None:
     """Interpolate both recorded fields to `out` (row, field, cell). `held` names the rays in `ring`."""
     first_element, on_horizon, edges, series = recorded
-    first_ray, weights, stop = rows.first_ray, rows.weights, rows.stop
+    first_ray, weights, stop = nearest
     for i in range(len(first_ray)):
         for n in range(STENCIL):
             ray = first_ray[i] + n
@@ -126,7 +132,7 @@ def _sweep(psi: Array, c: Array, beyond: Array, first: int, last: int) -> None:
 def sweep_rows(
     psi: Array, l: int, rows: Rows, columns: Columns, fields: Array, work: Array, read: Array
 ) -> None:
-    """Carry `psi` (column, packet) back through `rows`, on which `potential_rows` found `fields`.
+    """Carry `psi` (column, packet) back through `rows`, whose potential is in `fields` (row, field, cell).
 
     `read` is (ray, reading, packet), and starts with the ray before these rows. The VALUE of each
     later ray comes in as psi at infinity.
