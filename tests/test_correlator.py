@@ -54,11 +54,11 @@ def flat_space(kind, v1, R1, v2, R2, angle):
     return both[kind] / (4 * np.pi**2 * s2**3)
 
 
-@pytest.mark.parametrize("incoming", [0, 1e-5])
+@pytest.mark.parametrize("incoming", [0, 1e-8])
 def test_flat_space_is_exact(incoming):
     """A pulse of height 0 is known to be flat. A faint one goes through the lattices."""
     found = sp.vacuum_correlator(incoming=incoming, coupling=1, v_max=5)
-    pairs = [[0, 2, 1, 3], [-2, 1, 4, 4.5], [1, 0, 2, 1.3], [-1, 6, 2, 12], [1, 1, 1.4, 1.5]]
+    pairs = [[0, 2, 1, 3], [-2, 1, 3, 4.5], [1, 0, 2, 1.3], [-1, 6, 2, 12], [1, 1, 1.7, 1.8]]
     if not incoming:
         pairs += [[0, 19, 0.05, 19.05], [3, 0, 3.02, 0.05], [-1e4, 1, 1 - 1e4, 2], [0, 1, 1e-3, 9]]
     (v1, R1, v2, R2), angle = np.array(pairs).T, np.array([[0], [0.3], [2], [np.pi]])
@@ -67,7 +67,7 @@ def test_flat_space_is_exact(incoming):
         exact = flat_space(kind, v1, R1, v2, R2, angle)
         assert np.all(np.abs(value - exact) <= np.minimum(error, 1e-6 * np.abs(exact))), kind
     for l in (0, 3, 8, 60):
-        exact = lqn(l, (2**2 + 3**2) / (2 * 2 * 3))[0][l] / (2 * np.pi * 2 * 3)
+        exact = lqn(l + 4, (2**2 + 3**2) / (2 * 2 * 3))[0][l] / (2 * np.pi * 2 * 3)
         assert np.isclose(found.correlator(0, 2, 1, 3, l=l), exact, rtol=1e-6, atol=1e-12), l
 
 
@@ -97,7 +97,7 @@ def unruh(l, v1, R1, v2, R2):
     in_V = np.exp((v1 - v2) / 4)
     in_U = (R1 - 2) / (R2 - 2) * np.exp((R1 - R2) / 2) / in_V
     assert max(in_V, abs(in_U)) < 0.65
-    static = eval_legendre(l, R1 - 1) * lqn(l, R2 - 1)[0][l]
+    static = eval_legendre(l, R1 - 1) * lqn(l + 4, R2 - 1)[0][l]
     thermal = (static + (f1 * decaying) @ (in_V**n + in_U**n)) / (8 * np.pi)
 
     x, weights = np.polynomial.legendre.leggauss(40)

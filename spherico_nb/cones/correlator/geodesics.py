@@ -127,20 +127,21 @@ def _numbers(rays: Rays, chord: Chord, ends: Array, y: Array, fields: Array, out
 def _follow(rays: Rays, ends: Array, epsilon: Array, steps: Value, work: Array, out: Array) -> None:
     """`ends` is (pair, variant, 4), and `out` is (pair, variant + 1, 4), starting with the rough path."""
     for pair in range(len(ends)):
-        xi, slope, scale = math.nan, 1.0, epsilon[pair]
+        xi, slope, d2, scale = math.nan, 1.0, 0.0, epsilon[pair]
         for variant in range(out.shape[1]):
             at = ends[pair, max(variant - 1, 0)]
-            depth, count = math.asinh(at[0] / scale), steps[pair] * (2 if variant == 1 else 1)
+            depth = math.asinh(at[0] / scale)
             chord = Chord(scale, depth, at[1], math.asinh(at[2] / scale) - depth, at[3] - at[1])
             if variant == 0:
                 xi = _first_guess(rays, chord, work[4])
+            # Only for a short path does the sum lean on the slopes of these numbers.
+            count = steps[pair] * (2 if variant == 1 or (variant > 1 and d2 < 0.5) else 1)
             found, slope = _aim(rays, chord, xi, slope, count, 1e-5 if variant < 2 else 1e-7, work)
-            if math.isnan(found) or (
-                variant == 0 and -chord.d_depth * chord.d_v * work[0, S] ** 2 > LONGEST**2
-            ):
+            if variant == 0:
+                xi, d2 = found, -chord.d_depth * chord.d_v * work[0, S] ** 2
+            if math.isnan(found) or d2 > LONGEST**2:
                 break
             _numbers(rays, chord, at, work[0], work[3], out[pair, variant])
-            xi = found if variant == 0 else xi
 
 
 def follow(rays: Rays, ends: Array, epsilon: Array, steps: Value) -> tuple[Array, Array]:
@@ -152,6 +153,6 @@ def follow(rays: Rays, ends: Array, epsilon: Array, steps: Value) -> tuple[Array
     out = np.full((len(ends), ends.shape[1] + 1, 4), np.nan)
     _follow(rays, np.ascontiguousarray(ends), epsilon, steps, np.empty((5, STATE)), out)
     rough, fine = out[:, :1], out[:, 1:2]
-    found = np.concatenate([rough, out[:, 2:]], axis=1) + (fine - rough) * 16 / 15
+    found = np.concatenate([fine + (fine - rough) / 15, out[:, 2:]], axis=1)
     found[np.isnan(found).any(axis=(1, 2))] = np.nan
     return found.T, np.abs(fine - rough)[:, 0, 0] / 15

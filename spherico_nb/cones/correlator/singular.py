@@ -85,7 +85,7 @@ def flat_form(kind: str, p: Events, q: Events) -> Form:
     return _form(kind, p, q, _conformal(p, q, np.array(scales)), zero, zero)
 
 # %% ../../../nbs/cones/correlator/14_singular.ipynb #a8ee8809
-NUDGE = 2e-3  # of a unit of the lattice, or of R
+NUDGE = 1e-3  # of a unit of the lattice, or of R
 SIGNS = np.array([[0, 1, 1, -1, -1], [0, 1, -1, 1, -1]])
 WIDEST = 2.5  # the logarithm of the ratio of two radii, beyond which their geodesic is long
 
