@@ -99,7 +99,7 @@ class Pairs(NamedTuple):
 
 
 TRUSTED = 0.05  # the largest error, over the size of a value
-ROUNDING = 1e-12  # of that size
+ROUNDING = 1e-10  # of that size
 SHARED = 5e-8  # and what both surveys miss alike
 
 

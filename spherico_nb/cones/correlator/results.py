@@ -57,8 +57,7 @@ class CorrelatorRecord(NamedTuple):
         found = np.full(len(R), np.nan)
         if np.isnan(slope(through, np.array([v]))).any():
             return found
-        # A longer step could pass over the pulse.
-        limits: Any = {"rtol": 1e-11, "atol": 1e-10, "max_step": 1.0}
+        limits: Any = {"rtol": 1e-11, "atol": 1e-10, "max_step": self.extent.R_max / 40}
         for side, end in (
             (through > R, R.min(initial=through)),
             (through <= R, R.max(initial=through)),

@@ -5,7 +5,7 @@ __all__ = ['MOST_WEIGHTS', 'DECAY', 'WINDOW', 'NOISE', 'MARGIN', 'REDUCTIONS', '
            'Terms', 'flat_terms', 'Found', 'summed']
 
 # %% ../../../nbs/cones/correlator/15_summing.ipynb #6b8ceb8b
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -155,12 +155,34 @@ def _reduced(series: Array, z: Value, x: Array) -> Array:
     return np.asarray((z * kept - neighbours) / (z - x + 1e-30))
 
 
+def _cleaned(series: Array, V: Array) -> Array:
+    """The first two thirds of `series`, less the polynomial that fits the last third."""
+    l, powers = np.arange(series.shape[1])[:, None], np.arange(1, 4)[:, None, None]
+    shapes, kept = ((l * (l + 1) + V) / len(l) ** 2) ** powers, len(l) * 2 // 3
+    inverse = np.linalg.pinv((((l * (l + 1) + 1) / len(l) ** 2) ** powers)[:, kept:, 0].T)
+    return np.asarray(series - np.einsum("klp,skp->slp", shapes, inverse @ series[:, kept:]))[
+        :, :kept
+    ]
+
+
+def _rivals(series: Array, form: Form, x: Array) -> Iterator[Array]:
+    """Other series that have the same sum, and may give it better."""
+    yield _cleaned(series, form.potential)
+    for steps in REDUCTIONS:
+        reduced = series
+        for z in steps:
+            yield (reduced := _reduced(reduced, 1 + form.zeta if z > 0 else z, x))
+
+
 def _truncated(series: Array, legendre: Array, envelope: Array, ratio: Array) -> Array:
     """The sum of the first of two `series`, as far as is best, and its error. The second is its change."""
     cuts, _, tail = _left_out(np.abs(series).sum(axis=0), ratio)
     weights = (2 * np.arange(series.shape[1])[:, None] + 1) * legendre[: series.shape[1]]
     sums, changes = np.cumsum(weights * series, axis=1)[:, cuts[:, 0] - 1]
     errors = MARGIN * (tail * envelope[cuts[:, 0]] + 2 * np.abs(changes))
+    errors += 1e-13 * np.abs(weights * series[0]).sum(
+        axis=0
+    )  # rounding, which a reduction magnifies
     return np.take_along_axis(np.array([sums, errors]), errors.argmin(axis=0)[None, None], 1)[:, 0]
 
 
@@ -176,12 +198,9 @@ def summed(terms: Terms, angle: Array, l: int | None) -> Found:
     legendre = np.polynomial.legendre.legvander(x, count - 1).T
     envelope = (1 + (np.pi / 2 * (ls + 0.5) * np.sin(angle)) ** 2) ** -0.25
     best = _truncated(series, legendre, envelope, ratio)
-    for steps in REDUCTIONS:
-        reduced = series
-        for z in steps:
-            reduced = _reduced(reduced, 1 + form.zeta if z > 0 else z, x)
-            rival = _truncated(reduced, legendre, envelope, ratio)
-            best = np.where(SURPRISE * rival[1] < best[1], rival * [[1], [SURPRISE]], best)
+    for other in _rivals(series, form, x):
+        rival = _truncated(other, legendre, envelope, ratio) * [[1], [SURPRISE]]
+        best = np.where(rival[1] < best[1], rival, best)
 
     near_centre = (2 * ls + 1) * legendre * form_multipoles(form, range(count)) * (factors - 1)
     (known, size), (rest, error) = form_sum(form, angle), best / (4 * np.pi)

@@ -272,4 +272,10 @@ def locate(epoch: Epoch, kind: str, v: Array, R: Array) -> Events:
         outside = (miss := (v - u) * np.exp(rho) / 2 - R) > 0
         outer, inner = np.where(outside, middle, outer), np.where(outside, inner, middle)
     u = np.where(np.abs(miss) < 1e-7 * (1 + R), u, np.nan)
-    return directed(kind, u, v, R, read_rays(epoch.delta, u, v)[0], V, np.exp(w + 2 * rho))
+    at = directed(kind, u, v, R, read_rays(epoch.delta, u, v)[0], V, np.exp(w + 2 * rho))
+    # Near the centre any error of du - dv is divided by R, so there we take it from rho.
+    behind, ahead = (
+        read_rays(rays, u + s * at.du, v + s * at.dv)[LN_RADIUS] for s in (-3e-4, 3e-4)
+    )
+    du = at.dv - (v - u) * (at.dR / R - (ahead - behind) / 6e-4)
+    return at._replace(du=np.where((v - u < 0.005) & np.isfinite(du), du, at.du))
