@@ -63,8 +63,10 @@ def _outermost(found: VacuumCorrelator, R_max: float | None, masses: float = 8) 
 
 def aged(found: VacuumCorrelator, masses: float) -> float:
     """The time at which the hole has this age, or at which the pulse passes the centre."""
-    record = found._record
-    birth = record.extent.event_horizon[0, 0] if found.mass else 0.0
+    record, birth = found._record, 0.0
+    if found.mass:
+        v, R = record.extent.event_horizon
+        birth = max(v[0], v[np.argmax(0.99 * R[-1] < R)] - 6 * record.extent.mass)
     return float(record.center + record.width * birth + masses * found.mass)
 
 
@@ -320,8 +322,8 @@ def plot_unequal_times(
             that disperses, if the run lasts so long.
         kind: as in `VacuumCorrelator.correlator`.
         l: the multipole, or None for the sum over all.
-        R_max: how far out to show. By default 14 masses, or about two lengths of the pulse.
-        limit: the end of the colour scale. By default it holds nearly all of the values.
+        R_max: how far out to show. By default 14 masses, or the length of the pulse.
+        limit: the end of the colour scale. By default it holds the values away from the light cone.
         colorbar: whether to draw one. Panels that share a limit need only one.
         ax: the axes to draw on. By default a new figure is made.
 
@@ -332,7 +334,10 @@ def plot_unequal_times(
         sp.plot_unequal_times(exact)
     """
     found, what = opened(found, VacuumCorrelator, "plot_unequal_times"), Quantity(kind, l)
-    R_max, limit = _outermost(found, R_max, 14), limit and parse_value("limit", limit, positive)
+    R_max, limit = (
+        _outermost(found, R_max, 14 if found.mass else 8),
+        limit and parse_value("limit", limit, positive),
+    )
     M, last = found.mass, last_slice(found, R_max)
     if R_max <= 2 * M:
         raise ParameterError(f"R_max must lie outside the horizon, which is at {2 * M:.6g}.")
@@ -355,7 +360,8 @@ def plot_unequal_times(
     label = f"$R_1 R_2\\,{what.symbol}${what.multipole}" * colorbar
     trapped = bool(M) and start > aged(found, 8)
     gaps = "not spacelike, " * (not trapped) + _gaps(found, first, second)
-    _fill(ax, first.R, second.R, value, limit or _limit(value, error), label, gaps)
+    limit = limit or min(_limit(value, error), 8 * np.nanmedian(np.abs(value)))
+    _fill(ax, first.R, second.R, value, limit, label, gaps)
     inside, outside = (", inside", ", outside") if trapped else ("", "")
     ax.set(
         xlabel=f"$R_1$ at $v = {start:.4g}${inside}",
@@ -371,7 +377,7 @@ def _draw_cuts(
 ) -> None:
     """`cuts` holds values and errors. Beside R1 the error may swamp the value, and a line breaks."""
     if np.isfinite(cuts).any():
-        cuts = np.where(cuts[1] > _limit(*cuts) / 8, np.nan, cuts)
+        cuts = np.where(cuts[1] > np.maximum(_limit(*cuts) / 8, np.abs(cuts[0]) / 4), np.nan, cuts)
     colours = cycle(["C0", "C1", "C4", "C3", "C5", "C6", "C9"])  # green is the horizon's
     for radius, value in zip(R1, cuts[0], strict=True):
         ax.plot(on.R, value, color=next(colours), label=f"$R_1 = {radius:.3g}$")
