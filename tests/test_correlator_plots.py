@@ -43,6 +43,7 @@ def test_unequal_times_name_their_grey(weak):
     assert entry.startswith("no value: not spacelike")
 
 
+@pytest.mark.validation
 def test_each_control_of_the_explorer_redraws(weak):
     sliders, menus, image = sp.explore(weak).children
     seen = {bytes(image.value)}
