@@ -91,9 +91,11 @@ figures: $(READY)
 		$(BIN)/spherico run $$name -p size paper --out runs/figures/$$name --overwrite || exit; \
 	done
 	$(BIN)/spherico run hawking -p size paper $(PAPERS_PULSE) --out runs/figures/hawking --overwrite
-	for name in stress vacuum_correlator; do \
+	for name in stress vacuum_correlator evaporation; do \
 		$(BIN)/spherico run $$name -p size paper $(INCOMING_PULSE) --out runs/figures/$$name --overwrite || exit; \
 	done
+	$(BIN)/spherico run evaporation -p size paper $(INCOMING_PULSE) -p fields 150 \
+		--out runs/figures/evaporation_many --overwrite
 	$(BIN)/spherico run mode_convergence -p size paper -p vacuum ground \
 		--out runs/figures/mode_convergence_ground --overwrite
 	$(BIN)/spherico run collapse -f nbs/guide/examples/flagship.yaml --out runs/figures/collapse --overwrite

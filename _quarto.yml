@@ -66,6 +66,12 @@ website:
               - nbs/cones/correlator/01_method.ipynb
               - nbs/cones/correlator/02_tongue.ipynb
               - nbs/cones/correlator/03_late.ipynb
+          - section: "6. Evaporation"
+            contents:
+              - nbs/cones/evaporation/01_equations.ipynb
+              - nbs/cones/evaporation/02_order.ipynb
+              - nbs/cones/evaporation/03_life.ipynb
+              - nbs/cones/evaporation/04_birth.ipynb
       - section: The manual
         contents:
           - nbs/guide/00_choosing.md
@@ -88,6 +94,7 @@ website:
           - nbs/runs/hawking.ipynb
           - nbs/runs/stress.ipynb
           - nbs/runs/vacuum_correlator.ipynb
+          - nbs/runs/evaporation.ipynb
           - nbs/runs/backreaction.ipynb
           - nbs/runs/constraints.ipynb
           - nbs/runs/convergence.ipynb
@@ -250,9 +257,11 @@ website:
               - nbs/plots/03_fields.ipynb
               - nbs/plots/04_correlators.ipynb
               - nbs/plots/05_playback.ipynb
+              - nbs/plots/06_maps.ipynb
               - nbs/plots/07_radiation.ipynb
               - nbs/plots/08_stress.ipynb
               - nbs/plots/09_two_point.ipynb
+              - nbs/plots/10_evaporation.ipynb
           - section: Interface
             contents:
               - nbs/interface/01_reports.ipynb

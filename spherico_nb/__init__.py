@@ -5,9 +5,9 @@ __all__ = ['simulate', 'resume', 'load', 'check', 'estimate_error', 'find_thresh
            'vacuum_correlator', 'unequal_time_correlator', 'null_correlator', 'used_up', 'plot_field', 'plot_spacetime',
            'plot_horizon', 'plot_constraints', 'plot_correlator', 'plot_cut', 'plot_power', 'plot_spectrum',
            'plot_pairs', 'plot_stress', 'plot_settling', 'plot_equal_times', 'plot_equal_time_cuts',
-           'plot_unequal_times', 'save_movie', 'explore', 'Parameters', 'Run', 'Snapshot', 'Threshold', 'Hawking',
-           'VacuumStress', 'VacuumCorrelator', 'Evaporation', 'ParameterError', 'SimulationError', 'StorageError',
-           'ResolutionWarning', '__version__']
+           'plot_unequal_times', 'save_movie', 'explore', 'plot_evaporation', 'plot_life', 'Parameters', 'Run',
+           'Snapshot', 'Threshold', 'Hawking', 'VacuumStress', 'VacuumCorrelator', 'Evaporation', 'ParameterError',
+           'SimulationError', 'StorageError', 'ResolutionWarning', '__version__']
 
 # %% ../nbs/interface/10_namespace.ipynb #f103e3ce
 from .common.harness.files import StorageError
@@ -22,6 +22,7 @@ from .cones.radiation.results import Hawking
 from .cones.stress.driver import vacuum_stress
 from .cones.stress.results import VacuumStress
 from .plots.correlators import plot_correlator, plot_cut
+from .plots.evaporation import plot_evaporation, plot_life
 from .plots.fields import plot_constraints, plot_field, plot_horizon, plot_spacetime
 from .plots.playback import explore, save_movie
 from .plots.radiation import plot_pairs, plot_power, plot_spectrum
@@ -43,6 +44,7 @@ _all_ = [
     "plot_field", "plot_spacetime", "plot_horizon", "plot_constraints", "plot_correlator", "plot_cut",
     "plot_power", "plot_spectrum", "plot_pairs", "plot_stress", "plot_settling",
     "plot_equal_times", "plot_equal_time_cuts", "plot_unequal_times", "save_movie", "explore",
+    "plot_evaporation", "plot_life",
     "Parameters", "Run", "Snapshot", "Threshold", "Hawking", "VacuumStress", "VacuumCorrelator", "Evaporation",
     "ParameterError", "SimulationError", "StorageError", "ResolutionWarning", "__version__",
 ]  # fmt: skip

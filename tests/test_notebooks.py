@@ -22,7 +22,7 @@ def command(*arguments):
 
 @pytest.mark.validation
 @pytest.mark.parametrize(
-    "name", sorted(set(shipped()) - {"collapse", "stress"})
+    "name", sorted(set(shipped()) - {"collapse", "stress", "evaporation"})
 )  # they have their own
 def test_each_experiment_asserts_its_result(name, tmp_path, capsys):
     run_experiment(name, "quick", tmp_path, capsys)

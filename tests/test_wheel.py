@@ -32,7 +32,8 @@ def test_the_wheel_runs_the_readme_and_a_notebook_and_writes_nothing_into_itself
         | {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1", "MPLBACKEND": "agg"},
     }
 
-    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    example = next(code for code in examples if "sp.simulate(" in code)
     code = f"{example}\nassert sp.__file__.startswith({str(site)!r})"
     subprocess.run([sys.executable, "-c", code], check=True, **options)
     # In the example's scheme, which this copy of the package has just compiled.

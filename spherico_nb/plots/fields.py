@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..common.inputs.values import ParameterError
+from ..cones.evaporation.results import Evaporation
 from . import style
-from .sources import Plottable, as_run, default_extent
+from .evaporation import mass_history, plot_life
+from .sources import Plottable, as_run, default_extent, holds, opened
 from .style import HORIZON, NO_VALUE, axes_or_new, label, legend_below, say
 from ..slices.storage.results import part_with, snapshot_near
 
@@ -53,9 +55,14 @@ def plot_field(
 
 
 def plot_spacetime(
-    run: Plottable, field: str = "Phi", ax: "Axes | None" = None, r_max: float | None = None
+    run: Plottable | Evaporation,
+    field: str = "Phi",
+    ax: "Axes | None" = None,
+    r_max: float | None = None,
 ) -> "Axes":
     """Draw a field over r and t, with the horizon. Grey has no value, and a lone snapshot is a band.
+
+    It also takes the result of `evaporate`, and is then `plot_life`.
 
     Args:
         run: a run, one of its snapshots, or its folder.
@@ -69,6 +76,8 @@ def plot_spacetime(
     Example:
         sp.plot_spacetime(run, "Phi", r_max=5)
     """
+    if holds(run, Evaporation):
+        return plot_life(run, field, R_range=(0, r_max) if r_max else None, ax=ax)
     run = part_with(as_run(run, "plot_spacetime"), "fields", field)
     r, times = np.linspace(0, r_max or default_extent(run), 400), run.times
     values = np.array([np.interp(r, snap.r, snap[field], right=np.nan) for snap in run])
@@ -97,8 +106,12 @@ HORIZON_LABELS = {
 }
 
 
-def plot_horizon(run: Plottable, quantity: str = "mass", ax: "Axes | None" = None) -> "Axes":
+def plot_horizon(
+    run: Plottable | Evaporation, quantity: str = "mass", ax: "Axes | None" = None
+) -> "Axes":
     """Draw the apparent horizon against time.
+
+    It also takes the result of `evaporate`, for which `plot_evaporation` shows more.
 
     Args:
         run: a run, one of its snapshots, or its folder.
@@ -111,14 +124,20 @@ def plot_horizon(run: Plottable, quantity: str = "mass", ax: "Axes | None" = Non
     Example:
         sp.plot_horizon(run, "radius")
     """
-    horizons = as_run(run, "plot_horizon").horizons
+    if holds(run, Evaporation):
+        v, M = mass_history(opened(run, Evaporation, "plot_horizon"))[:2]
+        horizons = {"t": v, "radius": 2 * M, "area": 16 * np.pi * M**2, "mass": M}
+        time, line, labels = "$v$", "-", HORIZON_LABELS | {"radius": "horizon radius $R$"}
+    else:
+        horizons = as_run(run, "plot_horizon").horizons
+        time, line, labels = "$t$", ".-", HORIZON_LABELS
     if quantity not in horizons:
         raise KeyError(f"A horizon has no {quantity!r}. It has a radius, an area and a mass.")
     ax = axes_or_new(ax)
-    ax.plot(horizons["t"], horizons[quantity], ".-")
+    ax.plot(horizons["t"], horizons[quantity], line)
     if not horizons["t"].size:
         say(ax, "no horizon")
-    ax.set(xlabel="$t$", ylabel=HORIZON_LABELS.get(quantity, label(quantity)))
+    ax.set(xlabel=time, ylabel=labels.get(quantity, label(quantity)))
     return ax
 
 

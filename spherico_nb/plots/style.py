@@ -126,13 +126,17 @@ def legend_above(ax: "Axes", columns: int = 3) -> None:
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.1, ncols=columns, **LEGEND)
 
 
-def legend_below(ax: "Axes", columns: int = 2) -> None:
-    """A legend under the label of the x axis, which leaves room for a title."""
+def legend_below(ax: "Axes", columns: int = 2, above: "Axes | None" = None) -> None:
+    """A legend under the label of the x axis, which leaves room for a title.
+
+    It starts with the entries of the panel `above`, if there is one.
+    """
     from matplotlib.transforms import ScaledTranslation
 
     under_the_label = ax.transAxes + ScaledTranslation(0, -34 / 72, ax.figure.dpi_scale_trans)
     place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": under_the_label, "borderaxespad": 0}
-    ax.legend(loc="upper center", ncols=columns, **place, **LEGEND)
+    handles = [x for part in (above, ax) if part for x in part.get_legend_handles_labels()[0]]
+    ax.legend(handles=handles, loc="upper center", ncols=columns, **place, **LEGEND)
 
 
 def mark_horizon(ax: "Axes", where: float, loc: Any = "best") -> None:

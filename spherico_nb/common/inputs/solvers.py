@@ -66,7 +66,7 @@ ROWS = (
         "cones.evaporation.request:EvaporationRequest",
         "cones.evaporation.results:Evaporation",
         "evaporation.h5",
-        "its methods horizon and field",
+        "plot_evaporation or plot_life",
     ),
 )
 SOLVERS = {row.name: row for row in ROWS}
