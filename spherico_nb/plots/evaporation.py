@@ -37,11 +37,13 @@ def _pulse(found: Evaporation) -> Incoming:
     return EvaporationRequest.parse(**found.parameters).pulse()
 
 
-def _quietly(found: Evaporation, *point: Any, observer: str | None = None) -> Array:
+def _quietly(
+    found: Evaporation, name: str, v: Value, R: Value, observer: str | None = None
+) -> Array:
     """A picture shows its own gaps."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ResolutionWarning)
-        return np.asarray(found.field(*point, observer=observer))
+        return np.asarray(found.field(name, v, R, observer=observer))
 
 
 def mass_history(found: Evaporation) -> Array:
