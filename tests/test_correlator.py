@@ -155,7 +155,7 @@ def test_a_finer_run_lies_within_the_errors(incoming, monkeypatch):
     mesh = driver.FINE._replace(roughness=2e-6, size=2.2, inner_step=0.055, **steps)
     monkeypatch.setattr(driver, "FINE", mesh)
     finer = sp.vacuum_correlator(incoming=incoming, coupling=1, v_max=14)
-    vars(finer)["_resolution"] = Resolution((22, 31, 44), 28)
+    vars(finer)["_resolution"] = Resolution((22, 31, 44), 24)
     *points, angle = scattered_pairs(found, 32)
     for kind, l in [*((kind, None) for kind in KINDS), ("phi", 2), ("dt_phi", 0), ("dr_phi", 9)]:
         value, error = found.correlator(*points, kind, angle, l, uncertainty=True)

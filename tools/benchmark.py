@@ -233,7 +233,7 @@ def runs_table(full: bool) -> list[str]:
                 1,
                 CORRELATOR | {"radii": 200},
             ),
-            ("The same with 2000 by 2000 radii", 1, CORRELATOR | {"radii": 2000}),
+            ("The same with ten times the points in the map", 1, CORRELATOR | {"radii": 632}),
         ]
         name, t_max = ("Flagship", 8) if full else ("The flagship's first quarter", 2)
         cases.append(

@@ -19,7 +19,7 @@ from spherico_nb.cones.correlator.request import (
     plan_run,
 )
 from .results import CorrelatorRecord, VacuumCorrelator
-from .survey import Survey, take_survey
+from .survey import DEEPEST, Survey, take_survey
 from ..geometry.mesh import in_own_units
 
 LABELS_PER_STEP = 4  # of the finest lattice, to a step of either march
@@ -82,7 +82,8 @@ def vacuum_correlator(
         def survey(rival: bool) -> Survey:
             own = in_own_units(pulse._replace(psi=request.pulse(rival).psi))
             mesh = (COARSE if rival else FINE)._replace(grain=grain)
-            return take_survey(own, fate, extent.v_max, extent.R_max, mesh, report)
+            deepest = 0.85 if rival else DEEPEST  # the second carries no stencils
+            return take_survey(own, fate, extent.v_max, extent.R_max, mesh, report, deepest)
 
         record = CorrelatorRecord(pulse.center, pulse.width, extent, survey(False), survey(True))
         v_max = (

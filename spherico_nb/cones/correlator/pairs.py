@@ -64,7 +64,7 @@ class Resolution(NamedTuple):
     """How finely the quantum field is followed."""
 
     cells: tuple[int, ...] = (14, 20, 28)  # to a unit of each lattice
-    multipoles: int = 20
+    multipoles: int = 16  # and a quarter more for slopes, whose remainders fall more slowly
 
 
 class Question(NamedTuple):
@@ -159,6 +159,7 @@ def _in_epoch(
 ) -> Array:
     """`epochs` holds the same one of each survey. `report` is told of work, in whole pairs."""
     (kind, l, (cells, multipoles)), epoch = question, epochs[0]
+    multipoles += multipoles // 4 * (kind != "phi")
     grading = extent.grading(epoch.rays.origin, epoch.rays.epsilon)
     (events, apart), (_, rival) = team.map(lambda one: _placed(one, kind, pairs), epochs)
     lattices = [make_lattice(grading, n, 0.99 * epoch.rays.u[0], events.v.max()) for n in cells]

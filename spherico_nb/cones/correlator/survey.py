@@ -56,6 +56,7 @@ def take_survey(
     R_max: float,
     mesh: Mesh,
     report: Callable[[], object],
+    deepest: float = DEEPEST,
 ) -> Survey:
     """Follow the cones until they cover v <= `v_max`. `report` is called after each step."""
     end = v_max + 1.5 * max(fate.mass, 1) + (0 if fate.mass else 0.3 * abs(v_max))
@@ -64,7 +65,7 @@ def take_survey(
     fractions, u_max = np.r_[0, STAGES.x, KEPT], (v_max + 2 * end) / 3
     cones, gaps = [start], []
     with suppress(FloatingPointError):  # the deep cones add to the reach, for as long as they last
-        for step in strides(start, pulse, mesh, fractions, fate.mass, R_max, u_max, DEEPEST):
+        for step in strides(start, pulse, mesh, fractions, fate.mass, R_max, u_max, deepest):
             widths = step.stages.widths[:, 0]
             moved = widths[0] - widths[-2:]
             if moved[0] < 1e-3 * widths[0]:

@@ -127,6 +127,17 @@ ZETA_2, ZETA_4 = -0.030448457058393, 0.007983811450269
 BAND = ZETA_2 * np.array([-2, 1, 0]) + (ZETA_4 - ZETA_2) / 12 * np.array([6, -4, 1])
 
 
+def _few_rows(distances: Array) -> tuple[Array, Array]:
+    """A few distances d, and the weights that take any ln(d + c) from those to all, for c > 0."""
+    s, chebyshev = np.log(distances), np.polynomial.chebyshev
+    middle, half = (s[-1] + s[0]) / 2, (s[-1] - s[0]) / 2 + 1e-3
+    nodes = chebyshev.chebpts1(int(2 + 32 / np.arcsinh(np.pi / half)))
+    wanted, known = (
+        chebyshev.chebvander(at, len(nodes) - 1) for at in ((s - middle) / half, nodes)
+    )
+    return np.exp(middle + half * nodes), wanted @ np.linalg.inv(known)
+
+
 def products(lattice: Lattice, weights: Array, count: int, pairs: Value, team: Team) -> Array:
     """<psi psi'> as (l, pair), from the `weights` of `count` points. `pairs` has two rows of indices."""
     multipoles, _, size, _ = weights.shape
@@ -139,15 +150,20 @@ def products(lattice: Lattice, weights: Array, count: int, pairs: Value, team: T
 
     def apply(start: int) -> None:
         """The lower half of the matrix, for a block of its rows."""
-        end = min(start + BLOCK, size)
-        logs = np.abs(x[start:end, None] - x[:end])
-        np.fill_diagonal(logs[:, start:], diagonal[start:end])
+        end, near = min(start + BLOCK, size), max(start - BLOCK // 2, 0)
+        logs, rows = np.abs(x[start:end, None] - x[near:end]), np.arange(end - start)
+        logs[rows, rows + start - near] = diagonal[start:end]
         np.log(logs, out=logs)
         for k in range(1 - len(BAND), len(BAND)):
-            rows = np.arange(max(start, -k), min(end, end - k))
-            logs[rows - start, rows + k] += BAND[abs(k)]
-        logs[:, start:] /= 2
-        np.matmul(logs, flat[:end], out=logged[start:end])
+            some = rows[max(-k - start, 0) : len(rows) - max(k, 0)]
+            logs[some, some + start - near + k] += BAND[abs(k)]
+        logs[:, start - near :] /= 2
+        np.matmul(logs, flat[near:end], out=logged[start:end])
+        if near:
+            samples, weights = _few_rows(x[start:end] - x[near])
+            logged[start:end] += weights @ (
+                np.log(samples[:, None] + (x[near] - x[:near])) @ flat[:near]
+            )
 
     def gram(l: int) -> Array:
         half = W[:, l].T @ logged.reshape(W.shape)[:, l]
