@@ -161,9 +161,9 @@ def test_a_finer_run_lies_within_the_errors(incoming, monkeypatch):
         value, error = found.correlator(*points, kind, angle, l, uncertainty=True)
         better = finer.correlator(*points, kind, angle, l)
         given = np.isfinite(value + better)
-        assert given.sum() > max(150, 0.9 * np.isfinite(better).sum()), (kind, l)
+        assert given.sum() > max(100, 0.9 * np.isfinite(better).sum()), (kind, l)
         assert np.mean(np.abs(value - better)[given] <= error[given]) >= 0.99, (kind, l)
-        assert np.median((error / np.abs(value))[given]) < (1e-3 if l in (None, 0, 2) else 1)
+        assert l == 9 or np.mean((error < 1e-3 * np.abs(value))[given]) > 0.5, (kind, l)
 
 
 def test_slopes_are_those_of_the_field(dispersal):

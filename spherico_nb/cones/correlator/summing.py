@@ -118,7 +118,7 @@ WINDOW = 4  # so many terms guard against one that passes through zero
 NOISE, MARGIN = 3, 3  # factors of safety
 
 
-def _left_out(sizes: Array, ratio: Array) -> tuple[Array, Array, Array]:
+def _left_out(sizes: Array, ratio: Array) -> tuple[Value, Array, Array]:
     """Each l at which the sum might stop, a bound on that term, and one on the sum from there."""
     cuts = np.arange(2, len(sizes) - WINDOW + 2)[:, None]
     first = ratio * sizes[cuts[:, 0] - 1] * (cuts > 2)
@@ -174,7 +174,7 @@ def _rivals(series: Array, form: Form, x: Array) -> Iterator[Array]:
             yield (reduced := _reduced(reduced, 1 + form.zeta if z > 0 else z, x))
 
 
-def _truncated(series: Array, legendre: Array, envelope: Array, ratio: Array) -> Array:
+def _truncated(series: Array, legendre: Value, envelope: Array, ratio: Array) -> Array:
     """The sum of the first of two `series`, as far as is best, and its error. The second is its change."""
     cuts, _, tail = _left_out(np.abs(series).sum(axis=0), ratio)
     weights = (2 * np.arange(series.shape[1])[:, None] + 1) * legendre[: series.shape[1]]
