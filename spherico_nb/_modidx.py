@@ -857,6 +857,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                        'spherico_nb/cones/correlator/sweep.py'),
                                                     'spherico_nb.cones.correlator.sweep._exact': ( 'cones/correlator/sweep.html#_exact',
                                                                                                    'spherico_nb/cones/correlator/sweep.py'),
+                                                    'spherico_nb.cones.correlator.sweep._few_rows': ( 'cones/correlator/sweep.html#_few_rows',
+                                                                                                      'spherico_nb/cones/correlator/sweep.py'),
                                                     'spherico_nb.cones.correlator.sweep._misses': ( 'cones/correlator/sweep.html#_misses',
                                                                                                     'spherico_nb/cones/correlator/sweep.py'),
                                                     'spherico_nb.cones.correlator.sweep._sweep_rows': ( 'cones/correlator/sweep.html#_sweep_rows',
