@@ -4,6 +4,7 @@ Einstein's that the solver does not impose.
 Most tests take a single rough solution, which costs a tenth of a whole run.
 """
 
+import itertools
 import json
 import warnings
 
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 from helpers import DATA
 from scipy.integrate import simpson
+from test_evaporation_plots import assert_hole_is_drawn
 
 import spherico_nb as sp
 from spherico_nb.common.numerics.team import Team
@@ -92,11 +94,8 @@ def test_a_point_without_a_value_is_never_a_number():
             found.field("mass", v, R)
     with pytest.warns(sp.ResolutionWarning, match="1 of 2 points"):
         assert np.isnan(found.field("phi2", 6, [1, 3])).tolist() == [True, False]
-    value, parts = found.field("density", 6, 3, "parts", observer="infalling")
-    assert (
-        np.isclose(found.field("density", 6, 3, True, "infalling")[1], parts.sum())
-        and parts.min() > 0
-    )
+    total, parts = (found.field("density", 0.4, 3, ask, "infalling")[1] for ask in (True, "parts"))
+    assert np.isclose(total, parts.sum(), atol=0) and parts.min() > 0
     assert np.isnan(found.horizon(-3)) and found.event_horizon(-3) > 0
 
 
@@ -116,6 +115,7 @@ def test_a_whole_life(tmp_path):
     M = found.horizon(v) / 2
     assert np.allclose(found.field("power", v, M * [2, 3, 10]) * M * M, HAWKING, rtol=0.015, atol=0)
     assert (found.event_horizon(v) < 2 * M).all()
+    assert_hole_is_drawn(found)
 
 
 @pytest.mark.validation
@@ -146,27 +146,33 @@ def test_few_fields_do_what_the_stress_on_a_fixed_spacetime_predicts():
 
 
 @pytest.mark.validation
-def test_an_equation_that_is_not_imposed_holds_and_converges():
+def test_an_equation_that_is_not_imposed_holds_around_a_hole():
     """The change of m at fixed R holds T_uu, which the solver never uses."""
-    misses = []
-    for fine, multipoles in [(False, (12, 8)), (True, (24, 16))]:
-        found = one_solution(fine, multipoles, fields=5, v_max=75)
-        sums = [flows(found, first, first + 10, R) for first in (45, 55, 64) for R in (3, 5, 8)]
-        misses.append(
-            max(abs((gain - classical) / quantum - 1) for gain, classical, quantum in sums)
-        )
-    assert misses[1] < min(0.01, misses[0] / 2), misses
+    found = one_solution(multipoles=(12, 8), fields=5, v_max=75)
+    for first, R in itertools.product((45, 55, 64), (3, 5, 8)):
+        gain, classical, quantum = flows(found, first, first + 10, R)
+        assert abs(gain - classical - quantum) < 0.01 * abs(quantum)
 
 
 @pytest.mark.validation
-def test_a_pulse_that_disperses_leaves_flat_space_and_takes_its_energy():
-    found = one_solution(True, (32, 32), incoming=0.4, fields=5)
+def test_a_pulse_that_disperses_leaves_flat_space_and_its_energy_balances():
+    """By the same equation, whose miss must fall with the mesh."""
+    misses = []
+    for fine, multipoles in [(False, 28), (True, 36)]:
+        found = one_solution(fine, (multipoles, multipoles), incoming=0.4, fields=0.2, v_max=30)
+        gain, classical, quantum = flows(found, 5, 29, 8)
+        misses.append(abs((gain - classical) / quantum - 1))
+    assert misses[1] < min(0.01, 0.6 * misses[0]), misses
+    assert np.isclose(gain, -found.initial_mass, rtol=1e-3)
     assert not found.mass and np.isnan([found.lifetime, found.horizon(10)]).all()
-    assert np.abs(found.field("mass", found.v_max, [1, 5, 15])).max() < 1e-6 * found.initial_mass
-    assert abs(found.bondi_mass[-1]) < 1e-6 * found.initial_mass
-    gain, classical, quantum = flows(found, 5, 40, 8)
-    assert np.isclose(gain, -found.initial_mass, rtol=2e-3)
-    assert abs(gain - classical - quantum) < 0.05 * abs(quantum)
+    left = [*found.field("mass", 30, [1, 5]), found.bondi_mass[-1]]
+    assert np.abs(left).max() < 1e-6 * found.initial_mass
+
+
+@pytest.mark.validation
+def test_a_light_hole_with_many_fields_gets_past_its_centre():
+    found = one_solution(multipoles=(24, 12), incoming=0.8, fields=15, v_max=16)
+    assert found.v_max == 16 and abs(found.mass / found.initial_mass - 0.99) < 0.01
 
 
 @pytest.mark.validation

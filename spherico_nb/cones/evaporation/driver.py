@@ -84,7 +84,10 @@ def result_of(
     times, _, masses, _ = ours.history.horizon
     return Evaporation(
         parameters=request.settings,
-        mass=width * float(masses[times > task.pulse.reach].max(initial=0)),
+        mass=width
+        * float(
+            masses[(times > task.pulse.reach) & (times <= max(v_max, ours.born))].max(initial=0)
+        ),
         initial_mass=pulse.mass,
         v_max=center + width * v_max if request.v_max is None or ending else request.v_max,
         R_max=width * task.R_max,

@@ -8,22 +8,26 @@ import numpy as np
 
 from .freezing import first_live
 from ..geometry.cone import GAUSS, Cone, State, on_cone
+from ..geometry.elements import distances
 
 # R_v changes R, and so the right-hand side. Once the pulse is near its horizon, a cone that is too
 # large comes back too small by just as much, and only half a correction mends that.
 SHARES = (0.5, 1, 0.5, 1)
 
 
-def focus(cone: Cone) -> Cone:
-    """The cone with the R_v that Raychaudhuri's equation asks for."""
+def focus(cone: Cone, spared: float = 1e-300) -> Cone:
+    """The cone with the R_v that Raychaudhuri's equation asks for, where v - u is well over `spared`."""
     first, widths = first_live(cone), cone.widths
     live, A = np.s_[first:], cone.source.A if cone.source else 0
+    outside = (
+        np.sin(np.pi / 2 * np.clip(distances(widths, GAUSS.x)[live] / spared - 1, 0, 2) / 2) ** 2
+    )
     for share in SHARES:
         g, (R_v, psi_v, growth) = on_cone(cone), np.array(cone.state)
         pull = (cone.coupling * ((g.R * g.Phi_v) ** 2 + A) / (2 * g.R * g.Omega2))[live]
         inwards = GAUSS.integrate(pull[::-1, ::-1], widths[live][::-1])[::-1, ::-1]
         solved = g.Omega2[live] * (R_v[-1, -1] / g.Omega2[-1, -1] + inwards - inwards[-1, -1])
-        R_v[live] += share * (solved - R_v[live])
+        R_v[live] += share * outside * (solved - R_v[live])
         if first:
             excess = (g.R * (1 - g.V - 2 * g.E * R_v))[first] @ GAUSS.weights / widths[first - 1]
             R_v[first - 1] -= excess

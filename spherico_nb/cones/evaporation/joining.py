@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...common.numerics.jit import Array, Value
-from .leaps import GAP, SETTLING, STEP_BY_STEP, Timeline, timeline
+from .leaps import STEP_BY_STEP, Timeline, timeline
 from .solving import Ending, History
 from .stepping import Life
 from ..geometry.cone import GAUSS
@@ -36,9 +36,8 @@ class Clock:
 
     def __init__(self, life: Life, history: History) -> None:
         self.life, self.history, self.line = life, history, STEP_BY_STEP
-        self.v_max, self.ending, (starts, _, mass) = history.v_max, history.ending, life.leaps
-        anchors = np.append(starts - GAP * mass, starts[-1:] + SETTLING * mass)
-        anchors = anchors[anchors < self.v_max]
+        self.v_max, self.ending = history.v_max, history.ending
+        anchors = life.leaps.anchors[life.leaps.anchors < self.v_max]
         if self.ending == Ending.EPSILON and len(anchors):
             anchors = np.append(anchors, self.v_max)
         if len(anchors) > 1:
@@ -136,13 +135,13 @@ class Joined(NamedTuple):
 
 def in_parts(differences: Sequence[Value]) -> Array:
     """The two errors, from how far the second and third solutions lie from the first."""
-    return np.abs([MARGIN * differences[0], MARGIN * (differences[-1] - differences[0])])
+    return np.abs([MARGIN * differences[0], differences[-1] - differences[0]])
 
 
 def _doubted(kind: str, ours: Clock, rivals: Sequence[Clock]) -> Doubted:
     fine, *others = (clock.samples_like(ours, kind) for clock in (ours, *rivals))
     layer = partial(compare, kind, ours.history.solution, ours.life.task, fine)
-    return Doubted(layer(fine - others[0]), layer(others[0] - others[-1]).errors)
+    return Doubted(layer(fine - others[0]), layer(others[0] - others[-1]).errors / MARGIN)
 
 
 def join(ours: Clock, rivals: Sequence[Clock]) -> Joined:

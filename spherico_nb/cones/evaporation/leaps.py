@@ -16,13 +16,14 @@ LAST_EPSILON = 30  # where the theory fails
 LANDINGS = np.array([6.0, 14])  # the epsilon after each leap, if the cone's hole kept its mass
 # In masses: how long N takes to rise, and the time from the start of a leap until all has settled.
 RAMP, SETTLING = 10, 85
-GAP = 60  # from a measurement to the next leap, which the cones must not yet feel
+GAP = 60  # from a measurement to the next leap, which the hole must not yet feel
 
 
 class Leaps(NamedTuple):
     """When the number of fields is raised on the cones."""
 
     starts: Array  # the v of each
+    anchors: Array  # the v at which the hole is measured: before each, and after the last
     factors: Array  # on N, after each
     mass: float  # of the hole at birth
 
@@ -32,14 +33,18 @@ class Leaps(NamedTuple):
         return 1 + np.sin(math.pi / 2 * risen) ** 2 @ np.diff(self.factors, prepend=1)
 
 
-NO_LEAPS = Leaps(np.empty(0), np.empty(0), 1.0)
+NO_LEAPS = Leaps(np.empty(0), np.empty(0), np.empty(0), 1.0)
 
 
-def plan_leaps(settled: float, mass: float, epsilon: float) -> Leaps:
-    """For a hole that has this `mass` and `epsilon`, and has `settled` by this v."""
+def plan_leaps(settled: float, mass: float, epsilon: float, R_max: float) -> Leaps:
+    """For a hole that has this `mass` and `epsilon`, and has `settled` by this v.
+
+    The first leap is so large that it would show in the Bondi mass. So it starts where the cones
+    that are measured have left the source behind.
+    """
     landings = LANDINGS[min(1.5 * epsilon, LANDINGS[-1]) <= LANDINGS]
-    starts = settled + mass * (GAP + (GAP + SETTLING) * np.arange(len(landings)))
-    return Leaps(starts, landings / epsilon, mass)
+    starts = settled + 3 * R_max + mass * (20 + (GAP + SETTLING) * np.arange(len(landings)))
+    return Leaps(starts, np.append(settled, starts + SETTLING * mass), landings / epsilon, mass)
 
 # %% ../../../nbs/cones/evaporation/14_leaps.ipynb #4a4d8d71
 class Timeline(NamedTuple):

@@ -69,7 +69,7 @@ def plan_life(
         _refuse_light(request, pulse.width * mass, epsilon)
         v_max = min(asked, birth + 1.2 * LONGEST * mass)
         if leap or (epsilon < SHORT_LIFE and asked > birth + LONGEST * mass):
-            leaps = plan_leaps(birth + FIRST_ANCHOR * mass, mass, epsilon)
+            leaps = plan_leaps(birth + FIRST_ANCHOR * mass, mass, epsilon, task.R_max)
             v_max = leaps.starts[-1] + 400 * mass
     task = task._replace(v_max=v_max)
     return life._replace(
@@ -80,5 +80,5 @@ def plan_life(
 def methods(life: Life) -> list[Method]:
     """The one that gives the values, and those that give the two parts of their errors."""
     fine, coarse = resolutions(life.task._replace(v_max=min(life.task.v_max, 100)))
-    ways = [Method(fine, USUAL, 1.5e-7, 1.3), Method(coarse, USUAL, 4e-7, 1.3)]
+    ways = [Method(fine, USUAL, 8e-9, 5e-6, 1.3), Method(coarse, USUAL, 3e-8, 3e-5, 1.3)]
     return [*ways, ways[1]._replace(reduction=OTHER)] if life.strength else ways

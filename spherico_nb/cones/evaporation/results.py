@@ -112,7 +112,7 @@ class Evaporation(Result):
         return ENDINGS[Ending(self._record.ending)]
 
     def __repr__(self) -> str:
-        fate = f"makes a hole of mass {self.mass:.6g}" if self.mass else "has made no hole"
+        fate = f"makes a hole of mass {self.mass:.6g}" if self.mass else "has made no hole so far"
         life = (
             f", which would be gone at v = {self.lifetime:.6g}"
             if np.isfinite(self.lifetime)
