@@ -44,7 +44,7 @@ def rates(found, times):
 
 def flows(found, first, last, R):
     """Between two times at one radius: the gain of mass, and what the pulse and the vacuum bring in."""
-    v, h = np.linspace(first, last, 1201), 1e-3
+    v, h = np.linspace(first, last, 1201), 1e-4
     m, delta, power = (found.field(name, v, R) for name in ("mass", "delta", "power"))
     Phi_v = (found.field("Phi", v + h, R) - found.field("Phi", v - h, R)) / (2 * h)
     Phi_R = (found.field("Phi", v, R + h) - found.field("Phi", v, R - h)) / (2 * h)

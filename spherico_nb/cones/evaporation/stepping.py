@@ -72,7 +72,7 @@ class Method(NamedTuple):
 
 DAMPING, STRONG = 3, 0.18  # a factor on the curvature; and a curvature that calls for a stiffer fit
 # In central scales: where the source is fitted, and where the cone is not focused.
-CORE, SPARED = 0.25, 1.0
+CORE, SPARED = 0.25, (0.5, 1.0)  # the second is for a strong curvature
 STOPPED = 0.004  # du/ds, in the same units, below which the core keeps its source
 
 
@@ -161,7 +161,8 @@ class Stepper:
         v = cone.u + distances(piece_widths(cone.widths), PIECE.x)
         found = stress_of_step(step, self.rows if self.last else rows, rows, life.ln_length(v))
         source = life.strength * life.leaps.boost(cone.v) * source_from(found, cone, core, task)
-        leverage = 1 + np.log(life.length).clip(0)  # the counterterms count from this length
+        # The counterterms grow with the length, and with the number of multipoles.
+        leverage = (1 + max(math.log(life.length), 0)) * max(LANES * len(self.fours) / 32, 1) ** 2
         old, own = np.array(cone.source), np.pad(leverage * self.curvature().max(axis=1), 1)
         nearby = np.max([own[:-2], own[1:-1], own[2:]], axis=0)
         source = old + (source - old) / (1 + DAMPING * (nearby * (1 + nearby))[:, None])
@@ -178,7 +179,7 @@ class Stepper:
             if self.life.strength:
                 self.cone = feed(self.cone, self._source(step, rows), step.length)
             if self.life.strength or self.cone.frozen:
-                self.cone = focus(self.cone, SPARED * self._scale())
+                self.cone = focus(self.cone, SPARED[self.strongest > STRONG] * self._scale())
             self.seen = reduced(self.cone, self.seen.frozen, self.method.reduction)
-            self.strongest = max(self.strongest, self.curvature().max())
+            self.strongest = max(self.strongest, float(self.curvature().max()))
         self.rows, self.last, self.steps = rows, step, self.steps + 1
