@@ -80,6 +80,7 @@ website:
           - nbs/guide/hawking.md
           - nbs/guide/stress.md
           - nbs/guide/correlator.md
+          - nbs/guide/evaporation.md
           - nbs/guide/03_file_format.ipynb
           - nbs/guide/04_performance.md
           - nbs/guide/05_limits.md
