@@ -133,11 +133,12 @@ def _one_multipole(terms: Terms, l: int, remainders: Array, changes: Array, rati
     cuts, first, _ = _left_out(np.abs(remainders) + np.abs(changes), ratio)
     value = (form_multipoles(terms.form, range(l, l + 1)) * terms.factors(range(l, l + 1)))[0]
     best = first.argmin(axis=0)
-    error = MARGIN * first[best, pairs] * ratio ** np.maximum(l - cuts[best, 0], 0)
+    error = MARGIN * first[best, pairs] * ratio ** max(l - len(remainders), 0)
+    if l < len(remainders):  # a term that is left out may be real, and larger than the first was
+        error = np.clip(2 * np.abs(remainders[l]), error, NOISE * error)
     if (later := cuts[:, 0] > l).any():
-        noise = np.abs(changes[l]) + NOISE * (first * ((l + 1) / (cuts + 1)) ** 2)[later].min(
-            axis=0
-        )
+        least = (first * ((l + 1) / (cuts + 1)) ** 2)[later].min(axis=0)
+        noise = NOISE * (np.abs(changes[l]) + least)
         kept = cuts[best, 0] > l
         value, error = value + kept * remainders[l], np.where(kept, noise, error)
     lowest = form_multipoles(terms.form, range(2)) * terms.factors(range(2)) + remainders[:2]
