@@ -40,6 +40,7 @@ FLAGSHIP = HOLE | {"vacuum": "flat", "n_k": 30, "l_max": 90}
 LASTING = {"scheme": "puncture", "t_max": 375}
 STRESS = {"solver": "vacuum_stress", "incoming": 1.25, "coupling": 1}
 CORRELATOR = STRESS | {"solver": "vacuum_correlator", "v_max": 50}
+EVAPORATION = STRESS | {"solver": "evaporate"}
 THRESHOLD = {"solver": "find_threshold", "lower": 0.16, "upper": 0.18, "scheme": "high_order"}
 BARE = FLAGSHIP | {"scheme": "high_order", "output_every": 8}  # saves its two ends, in memory
 
@@ -172,7 +173,7 @@ solver, parameters = sys.argv[1], json.loads(sys.argv[2])
 radii = parameters.pop("radii", 0)
 if solver == "hawking":
     sp.hawking(amplitude=0.01, l_max=0).power(0.0, l=0, smoothing=1)
-elif solver == "vacuum_stress":
+elif solver in ("vacuum_stress", "evaporate"):
     sp.vacuum_stress(incoming=0.1, coupling=1, v_max=-1)
 elif solver == "vacuum_correlator":
     sp.vacuum_correlator(incoming=0.1, coupling=1, v_max=-1).correlator(-2, 1, -1.5, 1.5)
@@ -211,12 +212,22 @@ def whole_run(
     return float(seconds), float(peak)
 
 
+Case = tuple[str, int, dict[str, Any]]  # its name, the number of repeats, and its parameters
+
+
+def _timed(cases: list[Case]) -> list[str]:
+    lines = ["| Run | Seconds | Memory, GB |", "|---|---|---|"]
+    for name, repeats, parameters in cases:
+        seconds, peak = min(whole_run(**parameters) for _ in range(repeats))
+        lines.append(f"| {name} | {seconds:.1f} | {peak / 1e9:.2f} |")
+    return lines
+
+
 def runs_table(full: bool) -> list[str]:
     """The flagship in its several forms, and one run of each other kind."""
     ours = FLAGSHIP | {"scheme": "high_order"}
-    lines = ["| Run | Seconds | Memory, GB |", "|---|---|---|"]
     with TemporaryDirectory() as out:
-        cases: list[tuple[str, int, dict[str, Any]]] = [
+        cases: list[Case] = [
             ("Flagship, `high_order`, output included", 3, ours | {"out": out}),
             ("The same from the ground state", 2, ours | {"vacuum": "ground", "out": out}),
             ("The same with backreaction", 3, ours | {"backreaction": True, "out": out}),
@@ -226,23 +237,27 @@ def runs_table(full: bool) -> list[str]:
             ("Its hole to 1000 M in `puncture`, one core", 1, HOLE | LASTING),
             ("Its Hawking temperature and luminosity", 2, HOLE | {"solver": "hawking"}),
             ("The threshold of collapse, to 12 digits", 1, THRESHOLD),
-            ("The vacuum's stress for `incoming` 1.25, to v = 50", 1, STRESS | {"v_max": 50}),
-            ("The same to v = 100", 1, STRESS | {"v_max": 100}),
-            (
-                "Its correlator to v = 50, and a map of 200 by 200 radii",
-                1,
-                CORRELATOR | {"radii": 200},
-            ),
-            ("The same with ten times the points in the map", 1, CORRELATOR | {"radii": 632}),
         ]
         name, t_max = ("Flagship", 8) if full else ("The flagship's first quarter", 2)
         cases.append(
             (f"{name}, `sbp2`", 1, FLAGSHIP | {"scheme": "sbp2", "t_max": t_max, "out": out})
         )
-        for name, repeats, parameters in cases:
-            seconds, peak = min(whole_run(**parameters) for _ in range(repeats))
-            lines.append(f"| {name} | {seconds:.1f} | {peak / 1e9:.2f} |")
-    return lines
+        return _timed(cases)
+
+
+def cones_table() -> list[str]:
+    """The solvers that cross the horizon on light cones."""
+    many = EVAPORATION | {"fields": 150}
+    cases = {
+        "`vacuum_stress`, to v = 50": STRESS | {"v_max": 50},
+        "The same to v = 100": STRESS | {"v_max": 100},
+        "`vacuum_correlator` to v = 50, and a map of 200 by 200 radii": CORRELATOR | {"radii": 200},
+        "The same with ten times the points in the map": CORRELATOR | {"radii": 632},
+        "`evaporate` with one field, for the whole life": EVAPORATION,
+        "`evaporate` with 150 fields and no leaps, to v = 60": many | {"v_max": 60},
+        "The same to v = 600": many | {"v_max": 600},
+    }
+    return [f"{machine_name()}.", "", *_timed([(name, 1, case) for name, case in cases.items()])]
 
 
 def start_up_table() -> list[str]:
@@ -425,10 +440,15 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("runs/bench"))
     parser.add_argument("--full", action="store_true", help="run the whole flagship in sbp2")
     parser.add_argument("--rounds", type=int, default=3, help="of the runs on one core and on two")
+    parser.add_argument("--cones", action="store_true", help="measure only the table of the cones")
     options, team = parser.parse_args(), Team()
     if options.rounds < 2:
         parser.error("--rounds must be at least 2, to give an error of the mean")
     options.out.mkdir(parents=True, exist_ok=True)
+    print(cones := "\n".join(cones_table()) + "\n", flush=True)
+    (options.out / "_cones.md").write_text(cones)
+    if options.cones:
+        return
     dgemm, triad = machine_rates(team)
     sections: list[Callable[[], list[str]]] = [
         lambda: [
