@@ -171,9 +171,7 @@ class Evaporation(Result):
         change = np.nan_to_num(abs(lighter[0] - found[0, late])) / (1 - LIGHTER)
         found[1:3, late] += change * [np.interp(self._own(v[late]), times, part) for part in drift]
         leapt = v > self.leaps_from
-        if (
-            name == "delta"
-        ):  # the ingoing ray has crossed the radiation of a longer past than on the cones
+        if name == "delta":  # a real ingoing ray has crossed the radiation of a longer past
             found[1, leapt] += (
                 abs(found[0] * np.log(self._own(v).clip(1) / places[0, 0].clip(1)))[leapt] / 2
             )
@@ -288,7 +286,7 @@ class Evaporation(Result):
 
         def read(v: Array) -> Array:
             R = self._horizons(v)[1]
-            return np.array([R, *2 * self._read("mass", v, R)[1:3]])
+            return np.array([R, *2 * self._read("mass", v, R)[1:3] + 0 * R])
 
         answer, wanted = self._given_out(points, points.evaluate(read), uncertainty)
         return answer.given_out(wanted)

@@ -190,8 +190,5 @@ def solve(life: Life, method: Method, team: Team, report: Callable[[float], obje
             v_max, ending = last, Ending.EPSILON
         report(_share_done(life, stepper.cone, stepper.steps))
         if born > 0 and known > task.pulse.reach and on_cone(stepper.cone).V.max() < 0.05:
-            v_max, born = (
-                min(v_max, known + 2 * task.R_max),
-                0,
-            )  # the vacuum has averted the collapse
+            v_max, born = min(v_max, known + 2 * task.R_max), 0  # the vacuum has averted the hole
     return History(log.solution(), np.hstack([*frozen, held]), log.bondi(), v_max, ending)

@@ -154,9 +154,7 @@ class Stepper:
         cone, life, task = self.cone, self.life, self.life.task
         scale, held = self._scale(), self.held(self.method.held_below)
         core: Core | None = Core(CORE * scale, 5 if self.strongest < STRONG else 3)
-        if (
-            on_cone(cone).speed < STOPPED * scale
-        ):  # the fit would spread the noise of still elements
+        if on_cone(cone).speed < STOPPED * scale:
             core, held = None, max(held, int((before(cone.widths) < 1.5 * CORE * scale).sum()))
         v = cone.u + distances(piece_widths(cone.widths), PIECE.x)
         found = stress_of_step(step, self.rows if self.last else rows, rows, life.ln_length(v))
@@ -171,9 +169,7 @@ class Stepper:
 
     def step(self) -> None:
         """Go to the next cone."""
-        with np.errstate(
-            all="ignore"
-        ):  # within the frozen element, and at the vertex, nothing counts
+        with np.errstate(all="ignore"):  # most fields mean nothing within the frozen element
             step = self._stride()
             rows, self.cone = self._vacuum(step), step.last
             if self.life.strength:
