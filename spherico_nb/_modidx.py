@@ -1007,6 +1007,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                                 'spherico_nb/cones/evaporation/solving.py'),
                                                        'spherico_nb.cones.evaporation.solving._Log._joined': ( 'cones/evaporation/solving.html#_log._joined',
                                                                                                                'spherico_nb/cones/evaporation/solving.py'),
+                                                       'spherico_nb.cones.evaporation.solving._Log.add_blank': ( 'cones/evaporation/solving.html#_log.add_blank',
+                                                                                                                 'spherico_nb/cones/evaporation/solving.py'),
                                                        'spherico_nb.cones.evaporation.solving._Log.add_cone': ( 'cones/evaporation/solving.html#_log.add_cone',
                                                                                                                 'spherico_nb/cones/evaporation/solving.py'),
                                                        'spherico_nb.cones.evaporation.solving._Log.bondi': ( 'cones/evaporation/solving.html#_log.bondi',

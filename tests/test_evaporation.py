@@ -170,6 +170,15 @@ def test_a_pulse_that_disperses_leaves_flat_space_and_its_energy_balances():
 
 
 @pytest.mark.validation
+def test_a_short_run_has_values_on_both_horizons():
+    """So early the apparent horizon is still within the event horizon, beyond the last cone."""
+    found, v = one_solution(multipoles=(12, 8), fields=0.1, v_max=6), np.array([3.1, 4.4, 6])
+    apparent, event = found.horizon(v), found.event_horizon(v)
+    assert (apparent < event).all() and np.allclose(apparent, 1.957, rtol=1e-3)
+    assert np.isfinite([found.field(name, v, event) for name in ("mass", "phi2", "power")]).all()
+
+
+@pytest.mark.validation
 def test_a_light_hole_with_many_fields_gets_past_its_centre():
     found = one_solution(multipoles=(24, 12), incoming=0.8, fields=15, v_max=16)
     assert found.v_max == 16 and abs(found.mass / found.initial_mass - 0.99) < 0.01

@@ -101,6 +101,13 @@ class _Log:
         v_peel = np.interp(-2 / 3, -V[peel : peel + 2], v[peel : peel + 2]) if peel else -np.inf
         self.ends.append((g.R_v @ GAUSS.weights @ cone.widths, fields[1, -1, -1], v_peel))
 
+    def add_blank(self) -> None:
+        """A cone with no values. It lets the atlas be read on the event horizon, just within the last."""
+        for kept in (self.classical, self.quantum):
+            kept.append((np.array([self.life.end - self.label]), np.nan * kept[-1][1][:, :1]))
+        self.unsettled.append([True])
+        self.cores.append(self.cores[-1])
+
     def bondi(self) -> Array:
         R, mass, v_peel = np.transpose(self.ends)
         M, mean = self.life.task.pulse.mass, (mass[1:] + mass[:-1]) / 2
@@ -191,4 +198,6 @@ def solve(life: Life, method: Method, team: Team, report: Callable[[float], obje
         report(_share_done(life, stepper.cone, stepper.steps))
         if born > 0 and known > task.pulse.reach and on_cone(stepper.cone).V.max() < 0.05:
             v_max, born = min(v_max, known + 2 * task.R_max), 0  # the vacuum has averted the hole
+    if held.size:
+        log.add_blank()
     return History(log.solution(), np.hstack([*frozen, held]), log.bondi(), v_max, ending)
