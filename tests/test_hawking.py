@@ -237,7 +237,9 @@ def test_an_array_is_answered_wherever_it_can_be(paper):
     assert np.isclose(M**2 * last, steady_power(0, 2 / M), rtol=1e-4, atol=0) and np.isnan(beyond)
 
     omega = np.array([[0, 1e-3, 0.2], [0.4, 1.2, 10]])
-    with pytest.warns(sp.ResolutionWarning, match="4 of the 6.*positive.*duration.*noise") as also:
+    with pytest.warns(
+        sp.ResolutionWarning, match="4 of 6 points.*positive.*duration.*noise"
+    ) as also:
         n, errors = paper.occupation(omega / M, duration=10 * M, uncertainty=True)
     known = (omega == 0.2) | (omega == 0.4)
     assert (np.isnan(n) == ~known).all() and (np.isnan(errors) == ~known).all()
