@@ -28,7 +28,7 @@ from spherico_nb.cones.evaporation.freezing import (
 )
 from .leaps import Leaps
 from .reduction import Reduction, altered, reduced
-from ..geometry.cone import Source, on_cone
+from ..geometry.cone import GAUSS, Source, on_cone
 from ..geometry.elements import before, distances, project, projection
 from ..geometry.march import Stride, approach, evolve, pace_after
 from ..geometry.mesh import Mesh, central_scale, new_cuts
@@ -71,8 +71,9 @@ class Method(NamedTuple):
 
 
 DAMPING, STRONG = 3, 0.18  # a factor on the curvature; and a curvature that calls for a stiffer fit
-# In central scales: where the source is fitted, and where the cone is not focused.
-CORE, SPARED = 0.25, (0.5, 1.0)  # the second is for a strong curvature
+CORE = 0.25  # in central scales: where the source is fitted
+# For some curvatures near the centre, the same length within which the cone is not focused.
+SPARED = (0, 0.003, 0.15, STRONG), (0.1, 0.5, 0.5, 1)
 STOPPED = 0.004  # du/ds, in the same units, below which the core keeps its source
 
 
@@ -87,7 +88,7 @@ class Stepper:
         self.fours = [Multipoles(l) for l in range(0, resolution.outer_multipoles, LANES)]
         self.last: Stride | None = None
         self.steps = 0
-        self.strongest = 0.0  # the largest `curvature` so far
+        self.strongest = self.central = 0.0  # the largest `curvature` so far, and near the centre
         self.depth = math.inf  # the least ln((u_H - u) / M) so far, as the redshift shows it
 
     def still(self) -> range:
@@ -175,7 +176,9 @@ class Stepper:
             if self.life.strength:
                 self.cone = feed(self.cone, self._source(step, rows), step.length)
             if self.life.strength or self.cone.frozen:
-                self.cone = focus(self.cone, SPARED[self.strongest > STRONG] * self._scale())
+                self.cone = focus(self.cone, np.interp(self.central, *SPARED) * self._scale())
             self.seen = reduced(self.cone, self.seen.frozen, self.method.reduction)
-            self.strongest = max(self.strongest, float(self.curvature().max()))
+            curvature, x = self.curvature(), distances(self.cone.widths, GAUSS.x)
+            self.strongest = max(self.strongest, curvature.max())
+            self.central = max(self.central, curvature[x < self._scale()].max(initial=0))
         self.rows, self.last, self.steps = rows, step, self.steps + 1
