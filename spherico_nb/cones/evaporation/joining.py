@@ -36,7 +36,7 @@ class Clock:
 
     def __init__(self, life: Life, history: History) -> None:
         self.life, self.history, self.line = life, history, STEP_BY_STEP
-        self.v_max, self.ending = history.v_max, history.ending
+        self.v_max, self.ending, self.born = history.v_max, history.ending, life.born
         anchors = life.leaps.anchors[life.leaps.anchors < self.v_max]
         if self.ending == Ending.EPSILON and len(anchors):
             anchors = np.append(anchors, self.v_max)
@@ -60,11 +60,6 @@ class Clock:
         v = min(max(v, self.born), max(self.v_max, self.born))
         cube, loss = self._known(v) ** 3, self.loss
         return math.nan if not cube else float(v + cube / loss) if loss else math.inf
-
-    @property
-    def born(self) -> float:
-        """When the pulse has fallen in."""
-        return self.life.task.pulse.reach + 5 * self.life.task.fate.mass
 
     @property
     def loss(self) -> float:

@@ -177,7 +177,7 @@ def solve(life: Life, method: Method, team: Team, report: Callable[[float], obje
     task, stepper, log = life.task, Stepper(life, method, team), _Log(life, method)
     v_max, ending, known = task.v_max, Ending.V_MAX, -math.inf
     most_elements = len(stepper.cone.widths) + MOST_ADDED
-    born = task.pulse.reach + 5 * task.fate.mass if task.fate.mass else -math.inf
+    born = life.born if task.fate.mass else -math.inf
     frozen, held = [np.empty((4, 0))], np.empty((4, 0))  # the two parts of the event horizon
     while known < max(v_max + 0.6 * task.margin, born) or (held.size and not stepper.held(HUGGING)):
         merging = _along_horizon(stepper.cone, stepper.still().stop)

@@ -49,6 +49,11 @@ class Life(NamedTuple):
     leaps: Leaps
     end: float  # the v at which the cones are cut off
 
+    @property
+    def born(self) -> float:
+        """When the pulse has fallen in."""
+        return self.task.pulse.reach + 5 * self.task.fate.mass
+
     def epsilon(self, v: Value, size: Value) -> Value:
         """N G over the square of a `size`, on the cones at v."""
         return (
